@@ -4,6 +4,7 @@ package sidelink
 
 import (
 	"errors"
+	"fmt"
 	"net/netip"
 )
 
@@ -15,6 +16,9 @@ const HopLimit uint8 = 255
 
 // ErrAddressInUse means that another phone on this host has the unicast address.
 var ErrAddressInUse = errors.New("another phone on this host has that address")
+
+// ErrDown is what Send wraps while Status.Up is false.
+var ErrDown = errors.New("the link is down")
 
 // PPPP is a ProSe per-packet priority, from 1, the most urgent, to 8.
 type PPPP uint8
@@ -32,6 +36,17 @@ type Packet struct {
 // OwnPort names a port on this unit's own unicast addresses, whatever they are.
 func OwnPort(port uint16) netip.AddrPort {
 	return netip.AddrPortFrom(netip.Addr{}, port)
+}
+
+// CheckListen says why at is not something that a Port can listen at, or returns nil.
+func CheckListen(at netip.AddrPort) error {
+	switch {
+	case at.Port() == 0:
+		return errors.New("cannot listen at port 0")
+	case at.Addr().IsValid() && !at.Addr().IsMulticast():
+		return fmt.Errorf("cannot listen at %s: it is not a multicast address", at.Addr())
+	}
+	return nil
 }
 
 // Status is the state of the interface.
