@@ -33,6 +33,25 @@ type Packet struct {
 	TOS, TTL uint8
 }
 
+// Direction is the way that a packet went. The zero value means that it is not known.
+type Direction uint8
+
+// The directions, as seen from this unit.
+const (
+	Incoming Direction = iota + 1
+	Outgoing
+)
+
+func (d Direction) String() string {
+	switch d {
+	case Incoming:
+		return "incoming"
+	case Outgoing:
+		return "outgoing"
+	}
+	return "unknown"
+}
+
 // OwnPort names a port on this unit's own unicast addresses, whatever they are.
 func OwnPort(port uint16) netip.AddrPort {
 	return netip.AddrPortFrom(netip.Addr{}, port)

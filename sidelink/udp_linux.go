@@ -8,6 +8,7 @@ import (
 	"net/netip"
 	"os"
 	"sync"
+	"sync/atomic"
 )
 
 const (
@@ -27,6 +28,7 @@ type UDP struct {
 	refusals    []string
 
 	received chan Packet
+	hold     atomic.Pointer[func(Packet) bool]
 	changed  chan struct{}
 	closing  chan struct{}
 	notices  *os.File
@@ -152,54 +154,87 @@ func (l *UDP) stackOf(address netip.Addr) *stack {
 
 // Send implements Port.
 func (l *UDP) Send(p Packet) (Packet, error) {
-	p.To = plainPort(p.To)
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if err := l.send(&p); err != nil {
-		return p, fmt.Errorf("send to %s: %w", p.To, err)
+	from, err := l.stamp(&p)
+	if err == nil {
+		err = from.mark(l.permitted.Marking(p.PPPP))
 	}
-	return p, nil
+	if err == nil {
+		err = from.send(p.Payload, p.To)
+	}
+	return p, sendError(p, err)
 }
 
-func (l *UDP) send(p *Packet) error {
+// Preview returns what Send would, but transmits nothing.
+func (l *UDP) Preview(p Packet) (Packet, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	_, err := l.stamp(&p)
+	return p, sendError(p, err)
+}
+
+func sendError(p Packet, cause error) error {
+	if cause == nil {
+		return nil
+	}
+	return fmt.Errorf("send to %s: %w", p.To, cause)
+}
+
+// stamp chooses the socket for p, and fills in the header that p will have.
+func (l *UDP) stamp(p *Packet) (*socket, error) {
+	p.To = plainPort(p.To)
 	switch {
 	case l.closed:
-		return net.ErrClosed
+		return nil, net.ErrClosed
 	case l.receiveOnly:
-		return errors.New("this link only listens")
+		return nil, errors.New("this link only listens")
 	case !p.To.IsValid() || p.To.Addr().IsUnspecified():
-		return errors.New("that is nobody's address")
+		return nil, errors.New("that is nobody's address")
 	case !l.status.Up:
-		return fmt.Errorf("%w: %s", ErrDown, l.status.Problem)
+		return nil, fmt.Errorf("%w: %s", ErrDown, l.status.Problem)
 	}
 	via := l.stackOf(p.To.Addr())
 	if err := l.device.sendFault(via.address, p.To.Addr()); err != nil {
-		return err
+		return nil, err
 	}
-	from, marking := via.sender(p.From.Port()), l.permitted.Marking(p.PPPP)
-	if err := from.mark(marking); err != nil {
-		return err
-	}
-	p.From, p.TOS, p.TTL = from.local, marking.TOS, HopLimit
-	return from.send(p.Payload, p.To)
+	from := via.sender(p.From.Port())
+	p.From, p.TOS, p.TTL = from.local, l.permitted.Marking(p.PPPP).TOS, HopLimit
+	return from, nil
+}
+
+// Intercept shows hold each datagram on its way to Received, on the link's own
+// goroutine. One for which hold returns true goes on only when given to
+// release, which blocks while the queue is full and the link is open.
+func (l *UDP) Intercept(hold func(Packet) bool) (release func(Packet)) {
+	l.hold.Store(&hold)
+	return l.enqueue
 }
 
 // deliver moves datagrams from the sockets to Received until the link closes.
 func (l *UDP) deliver() {
 	buffer := make([]byte, maxDatagram)
 	l.poller.run(func(fd int32) bool {
-		p, ok := l.receive(fd, buffer)
-		if !ok {
-			return true
+		if p, ok := l.receive(fd, buffer); ok {
+			p.Payload, p.PPPP = bytes.Clone(p.Payload), l.config.Priorities.PPPP(p.TOS)
+			if hold := l.hold.Load(); hold == nil || !(*hold)(p) {
+				l.enqueue(p)
+			}
 		}
-		p.Payload, p.PPPP = bytes.Clone(p.Payload), l.config.Priorities.PPPP(p.TOS)
 		select {
-		case l.received <- p:
-			return true
 		case <-l.closing:
 			return false
+		default:
+			return true
 		}
 	})
+}
+
+func (l *UDP) enqueue(p Packet) {
+	select {
+	case l.received <- p:
+	case <-l.closing:
+	}
 }
 
 func (l *UDP) receive(fd int32, buffer []byte) (Packet, bool) {
