@@ -30,6 +30,9 @@ type Team struct {
 type Sidelink struct {
 	Interface   string
 	PriorityMap sidelink.PriorityMap
+	// Period is how often the link lets a unit send, or 0 if that is not known.
+	// Timers and Audio.JitterFloor already allow for it.
+	Period time.Duration
 }
 
 // Audio holds the codec and sound card settings.
