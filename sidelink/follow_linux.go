@@ -126,12 +126,11 @@ func (l *UDP) claimAddresses() condition {
 }
 
 func (l *UDP) openTap() condition {
-	if l.tap != nil {
-		return condition{}
+	if l.tap == nil && l.tapFault == nil {
+		l.tap, l.tapFault = newTap(l.device, l.poller)
 	}
-	var err error
-	if l.tap, err = newTap(l.device, l.poller); err != nil {
-		return condition{warnings: []string{"private calls cannot be seen: " + err.Error()}}
+	if l.tapFault != nil {
+		return condition{warnings: []string{"private calls cannot be seen: " + l.tapFault.Error()}}
 	}
 	return condition{}
 }
@@ -141,8 +140,8 @@ func (l *UDP) reset() {
 	l.v6.reset()
 	if l.tap != nil {
 		l.poller.discard(l.tap.fd)
-		l.tap = nil
 	}
+	l.tap, l.tapFault = nil, nil
 }
 
 func (l *UDP) publish(found condition) {

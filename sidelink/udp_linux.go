@@ -35,14 +35,15 @@ type UDP struct {
 	running  sync.WaitGroup
 
 	// mu also keeps a packet's marking and its sending together.
-	mu      sync.Mutex
-	closed  bool
-	listens map[netip.AddrPort]int
-	device  netInterface
-	poller  *poller
-	v4, v6  *stack
-	tap     *tap
-	status  Status
+	mu       sync.Mutex
+	closed   bool
+	listens  map[netip.AddrPort]int
+	device   netInterface
+	poller   *poller
+	v4, v6   *stack
+	tap      *tap
+	tapFault error
+	status   Status
 }
 
 var _ Link = (*UDP)(nil)

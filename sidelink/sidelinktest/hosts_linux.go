@@ -28,6 +28,8 @@ type Host struct {
 	pid int
 	// port is the bridge's end of Interface.
 	port string
+	// mac stays the same when Interface is made again, as a modem's does.
+	mac string
 }
 
 // Hosts makes n hosts joined by a bridge, which last as long as the test. Call
@@ -35,14 +37,14 @@ type Host struct {
 func Hosts(t testing.TB, n int) []*Host {
 	t.Helper()
 	Need(t, "nsenter", "cat")
-	IP(t, "link add "+Bridge+" up type bridge mcast_snooping 0")
+	IP(t, "link add "+Bridge+" up address 02:00:00:00:00:01 type bridge mcast_snooping 0")
 	hosts := make([]*Host, n)
 	for i := range hosts {
 		number := 11 + i
 		h := &Host{
 			IPv4: netip.MustParseAddr(fmt.Sprint("169.254.7.", number)),
 			IPv6: netip.MustParseAddr(fmt.Sprint("fe80::", number)),
-			t:    t, pid: holdNamespace(t), port: fmt.Sprint("port", number),
+			t:    t, pid: holdNamespace(t), port: fmt.Sprint("port", number), mac: fmt.Sprintf("02:00:00:00:00:%02x", number),
 		}
 		h.IP("link set lo up",
 			"link add "+Decoy+" up type veth peer name nowhere",
@@ -101,7 +103,7 @@ func (h *Host) Unplug() {
 func (h *Host) Plug() {
 	h.t.Helper()
 	IP(h.t, fmt.Sprintf("link add %s up master %s type veth peer name %s netns %d", h.port, Bridge, Interface, h.pid))
-	h.IP("link set "+Interface+" addrgenmode none",
+	h.IP("link set "+Interface+" addrgenmode none address "+h.mac,
 		fmt.Sprintf("address add %s/16 dev %s", h.IPv4, Interface),
 		fmt.Sprintf("address add %s/64 nodad dev %s", h.IPv6, Interface),
 		"link set "+Interface+" up")
