@@ -5,10 +5,10 @@ import (
 	"testing"
 )
 
-func preset(t testing.TB, name string) PriorityMap {
+func preset(tb testing.TB, name string) PriorityMap {
 	m, ok := Preset(name)
 	if !ok {
-		t.Fatalf("no preset %q", name)
+		tb.Fatalf("no preset %q", name)
 	}
 	return m
 }

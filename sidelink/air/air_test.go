@@ -26,15 +26,15 @@ type field struct {
 	log []string
 }
 
-func must(t testing.TB, err error) {
-	t.Helper()
+func must(tb testing.TB, err error) {
+	tb.Helper()
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 }
 
-func newField(t testing.TB, seed uint64, stations int) (*field, []*Station) {
-	f := &field{t: t}
+func newField(tb testing.TB, seed uint64, stations int) (*field, []*Station) {
+	f := &field{t: tb}
 	dscp, _ := sidelink.Preset("dscp")
 	f.Air = New(Config{
 		Now: func() time.Duration { return f.now }, Seed: seed, Priorities: dscp,
@@ -42,7 +42,7 @@ func newField(t testing.TB, seed uint64, stations int) (*field, []*Station) {
 	})
 	for i := range stations {
 		s, err := f.Attach(string(rune('a'+i)), netip.AddrFrom4([4]byte{10, 0, 0, byte(i + 1)}))
-		must(t, errors.Join(err, s.Listen(fire)))
+		must(tb, errors.Join(err, s.Listen(fire)))
 	}
 	return f, f.stations
 }

@@ -103,7 +103,7 @@ func (c Conditions) clump(at time.Duration) time.Duration {
 	if c.Period == 0 {
 		return at
 	}
-	return (at + c.Period - 1) / c.Period * c.Period
+	return (at + c.Period - 1).Truncate(c.Period)
 }
 
 // Drop is an order to lose the next Count packets that match.

@@ -31,7 +31,7 @@ var (
 )
 
 // recorded writes the packets a second apart, outgoing and incoming by turns.
-func recorded(t testing.TB, packets ...sidelink.Packet) []byte {
+func recorded(tb testing.TB, packets ...sidelink.Packet) []byte {
 	var file bytes.Buffer
 	w, err := NewWriter(&file, "pc5")
 	for i, p := range packets {
@@ -39,15 +39,15 @@ func recorded(t testing.TB, packets ...sidelink.Packet) []byte {
 		err = errors.Join(err, w.Write(start.Add(time.Duration(i)*time.Second), direction, p))
 	}
 	if err = errors.Join(err, w.Flush()); err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return file.Bytes()
 }
 
-func ipPacket(t testing.TB, p sidelink.Packet) []byte {
+func ipPacket(tb testing.TB, p sidelink.Packet) []byte {
 	w, err := NewWriter(io.Discard, "")
 	if err = errors.Join(err, w.serialize(p)); err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return w.buffer.Bytes()
 }

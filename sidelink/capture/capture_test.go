@@ -95,8 +95,8 @@ func TestLinkTypes(t *testing.T) {
 }
 
 // mixed has two sections of opposite byte order, several interfaces and clocks, and each kind of block.
-func mixed(t testing.TB) []byte {
-	v4, v6 := ipPacket(t, probe), ipPacket(t, speech)
+func mixed(tb testing.TB) []byte {
+	v4, v6 := ipPacket(tb, probe), ipPacket(tb, speech)
 	packet := func(order binary.ByteOrder, id uint32, ticks uint64, data []byte) []byte {
 		return block(order, blockPacket, []uint32{id, uint32(ticks >> 32), uint32(ticks), uint32(len(data)), uint32(len(data))}, data)
 	}

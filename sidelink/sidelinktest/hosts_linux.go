@@ -34,17 +34,17 @@ type Host struct {
 
 // Hosts makes n hosts joined by a bridge, which last as long as the test. Call
 // it once, inside Isolate. They are 169.254.7.11 and fe80::11, then 12, and so on.
-func Hosts(t testing.TB, n int) []*Host {
-	t.Helper()
-	Need(t, "nsenter", "cat")
-	IP(t, "link add "+Bridge+" up address 02:00:00:00:00:01 type bridge mcast_snooping 0")
+func Hosts(tb testing.TB, n int) []*Host {
+	tb.Helper()
+	Need(tb, "nsenter", "cat")
+	IP(tb, "link add "+Bridge+" up address 02:00:00:00:00:01 type bridge mcast_snooping 0")
 	hosts := make([]*Host, n)
 	for i := range hosts {
 		number := 11 + i
 		h := &Host{
 			IPv4: netip.MustParseAddr(fmt.Sprint("169.254.7.", number)),
 			IPv6: netip.MustParseAddr(fmt.Sprint("fe80::", number)),
-			t:    t, pid: holdNamespace(t), port: fmt.Sprint("port", number), mac: fmt.Sprintf("02:00:00:00:00:%02x", number),
+			t:    tb, pid: holdNamespace(tb), port: fmt.Sprint("port", number), mac: fmt.Sprintf("02:00:00:00:00:%02x", number),
 		}
 		h.IP("link set lo up",
 			"link add "+Decoy+" up type veth peer name nowhere",
@@ -60,8 +60,8 @@ func Hosts(t testing.TB, n int) []*Host {
 }
 
 // holdNamespace starts a process in a new namespace. It waits on a pipe, and so cannot outlive the test.
-func holdNamespace(t testing.TB) (pid int) {
-	t.Helper()
+func holdNamespace(tb testing.TB) (pid int) {
+	tb.Helper()
 	holder := exec.Command("cat")
 	holder.SysProcAttr = &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWNET}
 	pipe, err := holder.StdinPipe()
@@ -69,9 +69,9 @@ func holdNamespace(t testing.TB) (pid int) {
 		err = holder.Start()
 	}
 	if err != nil {
-		t.Fatalf("make a host: %v", err)
+		tb.Fatalf("make a host: %v", err)
 	}
-	t.Cleanup(func() {
+	tb.Cleanup(func() {
 		pipe.Close()
 		_ = holder.Wait()
 	})
@@ -82,8 +82,13 @@ func holdNamespace(t testing.TB) (pid int) {
 // that Start gives, and is killed when the test ends.
 func (h *Host) Command(name string, args ...string) *exec.Cmd {
 	enter := []string{fmt.Sprintf("--net=/proc/%d/ns/net", h.pid), "--", name}
-	cmd := exec.CommandContext(h.t.Context(), "nsenter", append(enter, args...)...)
+	cmd := exec.Command("nsenter", append(enter, args...)...)
 	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
+	h.t.Cleanup(func() {
+		if cmd.Process != nil {
+			_ = cmd.Process.Kill()
+		}
+	})
 	return cmd
 }
 

@@ -64,7 +64,8 @@ func rerun(t *testing.T) *exec.Cmd {
 		// The child times out first, so that its stacks are the ones shown.
 		child.Args = append(child.Args, "-test.timeout="+(time.Until(deadline)*9/10).String())
 	}
-	child.Env = append(os.Environ(), isolatedTest+"="+t.Name())
+	child.Env = append(os.Environ(), isolatedTest+"="+t.Name(),
+		"GORACE=atexit_sleep_ms=0 "+os.Getenv("GORACE")) // or each test would take a second longer
 	child.WaitDelay = time.Second
 	child.SysProcAttr = &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWNET, Setpgid: true, Pdeathsig: syscall.SIGKILL}
 	if os.Geteuid() != 0 {
@@ -76,18 +77,18 @@ func rerun(t *testing.T) *exec.Cmd {
 }
 
 // IP runs ip(8) commands, such as "link set lo down", in the namespace that Isolate made.
-func IP(t testing.TB, commands ...string) {
-	t.Helper()
+func IP(tb testing.TB, commands ...string) {
+	tb.Helper()
 	if os.Getenv(isolatedTest) == "" {
-		t.Fatal("refusing to change the machine's own network: call Isolate first")
+		tb.Fatal("refusing to change the machine's own network: call Isolate first")
 	}
-	runBatch(t, exec.Command("ip", "-batch", "-"), commands)
+	runBatch(tb, exec.Command("ip", "-batch", "-"), commands)
 }
 
-func runBatch(t testing.TB, ip *exec.Cmd, commands []string) {
-	t.Helper()
+func runBatch(tb testing.TB, ip *exec.Cmd, commands []string) {
+	tb.Helper()
 	ip.Stdin = strings.NewReader(strings.Join(commands, "\n") + "\n")
 	if output, err := ip.CombinedOutput(); err != nil {
-		t.Fatalf("ip %q: %v\n%s", commands, err, output)
+		tb.Fatalf("ip %q: %v\n%s", commands, err, output)
 	}
 }

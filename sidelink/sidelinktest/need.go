@@ -9,19 +9,19 @@ import (
 )
 
 // Need skips the test unless every tool is installed. With CI=true it fails instead.
-func Need(t testing.TB, tools ...string) {
-	t.Helper()
+func Need(tb testing.TB, tools ...string) {
+	tb.Helper()
 	for _, tool := range tools {
 		if _, err := exec.LookPath(tool); err != nil {
-			unavailable(t, tool+" is not installed")
+			unavailable(tb, tool+" is not installed")
 		}
 	}
 }
 
-func unavailable(t testing.TB, reason string) {
-	t.Helper()
+func unavailable(tb testing.TB, reason string) {
+	tb.Helper()
 	if os.Getenv("CI") == "true" {
-		t.Fatal(reason)
+		tb.Fatal(reason)
 	}
-	t.Skip(reason)
+	tb.Skip(reason)
 }
