@@ -20,18 +20,16 @@ import (
 // Options sets an inspector up. Its zero value suits a phone on a dark terminal.
 type Options struct {
 	Theme *theme.Theme
-	// HistoryBytes bounds the ladder's memory; the default is ladder.DefaultBytes.
-	HistoryBytes int
 	// ExportDir is where ladders are written; the default is the working directory.
 	ExportDir string
-	// Recorded says that the events are from a file, so that nothing is live.
-	Recorded bool
 }
 
 // Model is a Bubble Tea component. It leaves space, e, i, c, r, m, q, ?, : and Tab to its host.
 type Model struct {
 	options Options
 	theme   *theme.Theme
+	// recorded says that the events are from a file, so that nothing is live.
+	recorded bool
 	// live takes the events; shown is the same, or a copy while frozen.
 	live, shown *record
 	// glance is the live ladder without a filter.
@@ -75,8 +73,23 @@ const (
 
 var paneNames = [paneCount]string{"Ladder", "States", "Diagram", "Link", "Findings"}
 
-func New(options Options) *Model {
-	m := &Model{options: options, live: newRecord(cmp.Or(options.HistoryBytes, ladder.DefaultBytes)), input: textinput.New()}
+// New returns an inspector of live events, which remembers the last few thousand.
+func New(options Options) *Model { return newModel(options, ladder.DefaultBytes) }
+
+// NewReplay returns an inspector of recorded events, with the first selected. Its ladder holds about limit bytes.
+func NewReplay(events []trace.Event, limit int) *Model {
+	m := newModel(Options{}, limit)
+	m.recorded = true
+	m.Add(events)
+	m.move(-farthest)
+	if lost := m.live.traffic.Forgotten(); lost > 0 {
+		m.Say(theme.Caution, "The recording is too long to hold: the ladder lacks its first "+plural(lost, "row")+".")
+	}
+	return m
+}
+
+func newModel(options Options, limit int) *Model {
+	m := &Model{options: options, live: newRecord(limit), input: textinput.New()}
 	m.glance = m.live.traffic.View(ladder.Filter{})
 	m.input.Prompt, m.input.CharLimit = "/", 200
 	m.input.Placeholder = "words  -word  unit:NAME  call:NAME  kind:KIND"
@@ -151,7 +164,7 @@ func (m *Model) Hints() []string {
 	hints = append(hints, "←→", "pane")
 	if m.frozen() {
 		hints = append(hints, "f", "thaw")
-	} else if !m.options.Recorded {
+	} else if !m.recorded {
 		hints = append(hints, "f", "freeze")
 	}
 	if m.pane == ladderPane {
@@ -195,7 +208,7 @@ func (m *Model) tabs(width int) string {
 	switch {
 	case m.frozen():
 		state = m.theme.Badge(theme.Caution, fmt.Sprintf("FROZEN +%d", m.live.events-m.shown.events))
-	case m.options.Recorded:
+	case m.recorded:
 		state = ""
 	}
 	var bar string

@@ -42,6 +42,21 @@ func (m *Model) Update(msg tea.Msg) tea.Cmd {
 	return nil
 }
 
+// Keys lists every key and what it does, for a help page.
+func Keys() [][2]string {
+	return [][2]string{
+		{"1-5  ← →", "ladder, states, diagram, link, findings"},
+		{"↑ ↓  pgup pgdn", "select a row; so do a click and the wheel"},
+		{"home  end", "the oldest row; follow the newest"},
+		{"enter", "go through the fields, or find in the ladder"},
+		{"esc", "leave the fields, the selection, the filter"},
+		{"/", "filter: word -word unit:U call:C kind:K"},
+		{"t", "show or hide timers"},
+		{"f", "freeze or thaw; events are still gathered"},
+		{"x  d", "export the ladder as text, as Mermaid"},
+	}
+}
+
 func (m *Model) press(key tea.KeyPressMsg) tea.Cmd {
 	page := max(m.areas.rows.Dy()-1, m.areas.fields.Dy()/2, 1)
 	switch name := key.String(); name {
@@ -147,7 +162,7 @@ func (m *Model) toggleFreeze() {
 	switch {
 	case m.frozen():
 		m.show(m.live)
-	case !m.options.Recorded:
+	case !m.recorded:
 		m.show(m.live.freeze())
 	}
 }
