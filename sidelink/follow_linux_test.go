@@ -60,9 +60,12 @@ func TestFollowsAChangeOfAddress(t *testing.T) {
 func TestRejoinsWhenTheInterfaceIsMadeAgain(t *testing.T) {
 	sidelinktest.Isolate(t, func(t *testing.T) {
 		near, far := cabled(t)
-		// The link sees nothing until an interface with the same index is back.
+		// A harmless notice stalls the link on its lock, so that it next looks
+		// when an interface with the same index and addresses is back.
 		near.mu.Lock()
-		sidelinktest.IP(t, "link set lo mtu 2000", "link delete near")
+		sidelinktest.IP(t, "link set lo mtu 2000")
+		time.Sleep(100 * time.Millisecond)
+		sidelinktest.IP(t, "link delete near")
 		cable(t, "index 50")
 		near.mu.Unlock()
 		converse(t, near, far, fire, fire6)
