@@ -28,12 +28,12 @@ func (s *section) keysInOrder() []string {
 // apply sets fields from a section, and faults any setting that is not theirs.
 // Tables are the names of further tables, whose keys are read elsewhere.
 func (l *loader) apply(s *section, fields []field, tables ...string) {
-	var unknownTable string
+	var misplaced string // the last key that may be a table where none belongs
 	for _, key := range s.keysInOrder() {
 		given := s.settings[key]
 		if i := slices.IndexFunc(fields, func(f field) bool { return strings.EqualFold(f.key, key) }); i >= 0 {
 			l.set(fields[i].value, given)
-			unknownTable = key
+			misplaced = key
 			continue
 		}
 		table, inner, _ := strings.Cut(key, ".")
@@ -42,11 +42,11 @@ func (l *loader) apply(s *section, fields []field, tables ...string) {
 		case isTable && given.Form != setting.Table:
 			l.faults.add(given.Origin, "%s: this is a table, so it cannot have the value %s", given.Key, setting.Excerpt(given.Text))
 		case isTable, inner != "" && slices.Contains(tables, table):
-		case unknownTable != "" && strings.HasPrefix(key, unknownTable+".") && s.settings[unknownTable].Form == setting.Table:
+		case misplaced != "" && strings.HasPrefix(key, misplaced+".") && s.settings[misplaced].Form == setting.Table:
 			// The table's own fault covers its keys.
 		default:
 			l.faults.add(given.Origin, "%s: %s", given.Key, l.explainUnknown(key, given.Form, fields, tables))
-			unknownTable = key
+			misplaced = key
 		}
 	}
 }

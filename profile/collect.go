@@ -132,7 +132,7 @@ func (l *loader) addOverrides(overrides []string) {
 	for _, text := range overrides {
 		s, err := setting.ParseOverride(text)
 		if err != nil {
-			l.faults.addError(err)
+			l.faults.add(setting.Flag, "%v", err)
 			continue
 		}
 		settings = append(settings, s)

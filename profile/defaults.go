@@ -7,6 +7,8 @@ import (
 	"sidetone/sidelink"
 )
 
+const loopbackInterface = "lo"
+
 // fastestPeriod is the sidelink period that the standard's timers suit.
 const fastestPeriod = 40 * time.Millisecond
 
@@ -20,7 +22,7 @@ var (
 func defaultTeam(period time.Duration) *Team {
 	timers := defaultTimers(max(period, fastestPeriod))
 	return &Team{
-		Sidelink: Sidelink{Interface: "lo", PriorityMap: sidelink.PriorityMap{Name: defaultMap}, Period: period},
+		Sidelink: Sidelink{Interface: loopbackInterface, PriorityMap: sidelink.PriorityMap{Name: defaultMap}, Period: period},
 		Audio: Audio{
 			Tones: true, Mode: 2, Packing: amrwb.BandwidthEfficient, FramesPerPacket: 1,
 			Buffer: 5 * time.Millisecond, JitterFloor: period,

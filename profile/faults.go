@@ -31,16 +31,11 @@ func (f *faults) add(at setting.Origin, format string, args ...any) {
 		f.more++
 		return
 	}
-	f.listed = append(f.listed, fault{at, at.String() + ": " + fmt.Sprintf(format, args...)})
-}
-
-// addError takes an error that already says where it is.
-func (f *faults) addError(err error) {
-	if f.full() {
-		f.more++
-		return
+	text := fmt.Sprintf(format, args...)
+	if at.Name != "" {
+		text = at.String() + ": " + text
 	}
-	f.listed = append(f.listed, fault{setting.Flag, err.Error()})
+	f.listed = append(f.listed, fault{at, text})
 }
 
 // suggest offers the candidate nearest to word, if there is one and it will be shown.

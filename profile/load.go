@@ -75,7 +75,5 @@ func readSettings(path string) ([]setting.Setting, error) {
 func load(file []setting.Setting, overrides []string) (*Team, error) {
 	l := newLoader()
 	l.addFile(file)
-	l.addEmbeddedMembers()
-	l.addOverrides(overrides)
-	return l.resolve()
+	return l.finish(overrides)
 }

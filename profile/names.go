@@ -51,9 +51,22 @@ func (l *loader) checkIdentities(users, groups []*section) {
 	}
 	for i, s := range groups {
 		if user := l.users[strings.ToLower(s.name())]; user != nil {
-			l.faultAt(s, "", "a user has the same name (%s)", user.opened)
+			l.faultSharedName(user, s)
 			continue
 		}
 		check(s, l.team.Groups[i].ID)
 	}
+}
+
+// faultSharedName blames the one of the two that the user wrote.
+func (l *loader) faultSharedName(user, group *section) {
+	blamed, other := group, user
+	if group.opened.Name == embeddedName {
+		blamed, other = user, group
+	}
+	note := ""
+	if other.opened.Name == embeddedName {
+		note = fmt.Sprintf(", since a team with no %s of its own gets the embedded ones", other.prefix[0])
+	}
+	l.faultAt(blamed, "", "%s has the same name%s", other.prefix, note)
 }

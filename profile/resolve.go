@@ -8,8 +8,10 @@ import (
 	"sidetone/profile/internal/setting"
 )
 
-// resolve turns the collected settings into a team.
-func (l *loader) resolve() (*Team, error) {
+// finish turns the settings collected so far, and the overrides, into a team.
+func (l *loader) finish(overrides []string) (*Team, error) {
+	l.addEmbeddedMembers()
+	l.addOverrides(overrides)
 	// The other faults of a newer file would only mislead.
 	if err := l.checkVersion(); err != nil {
 		return nil, err

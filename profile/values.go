@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -116,18 +115,9 @@ func (v duration) parse(text string) error {
 	return nil
 }
 
-func (v duration) literal() string { return setting.Quote(formatDuration(*v.to)) }
-func (v duration) allowed() string { return formatDuration(v.least) + " to " + formatDuration(v.most) }
-
-// formatDuration uses the units of the specifications: 255s, not 4m15s.
-func formatDuration(d time.Duration) string {
-	switch {
-	case d%time.Second == 0:
-		return fmt.Sprintf("%ds", d/time.Second)
-	case d%time.Millisecond == 0:
-		return fmt.Sprintf("%dms", d/time.Millisecond)
-	}
-	return d.String()
+func (v duration) literal() string { return setting.Quote(setting.Duration(*v.to)) }
+func (v duration) allowed() string {
+	return setting.Duration(v.least) + " to " + setting.Duration(v.most)
 }
 
 // phrase is printable text.
@@ -173,39 +163,45 @@ func (groupName) allowed() string { return "the name or ID of a group" }
 
 type packing struct{ to *amrwb.Packing }
 
-var packingNames = []string{amrwb.BandwidthEfficient: "bandwidth-efficient", amrwb.OctetAligned: "octet-aligned"}
-
 func (v packing) parse(text string) error {
-	i := slices.IndexFunc(packingNames, func(name string) bool { return fold(name) == fold(text) })
-	if i < 0 {
-		return errNotAllowed
-	}
-	*v.to = amrwb.Packing(i)
-	return nil
-}
-
-func (v packing) literal() string { return setting.Quote(packingNames[*v.to]) }
-func (v packing) allowed() string { return strings.Join(packingNames, " or ") }
-
-type codecMode struct{ to *amrwb.Mode }
-
-// bitRates are in kbit/s, by mode (TS 26.201 table 1a).
-var bitRates = []string{"6.60", "8.85", "12.65", "14.25", "15.85", "18.25", "19.85", "23.05", "23.85"}
-
-func (v codecMode) parse(text string) error {
-	rate := strings.TrimSpace(strings.TrimSuffix(strings.ToLower(text), "kbit/s"))
-	for mode, name := range bitRates {
-		if rate == name || rate+"0" == name || text == strconv.Itoa(mode) {
-			*v.to = amrwb.Mode(mode)
+	for _, p := range []amrwb.Packing{amrwb.BandwidthEfficient, amrwb.OctetAligned} {
+		if fold(text) == fold(p.String()) {
+			*v.to = p
 			return nil
 		}
 	}
 	return errNotAllowed
 }
 
-func (v codecMode) literal() string { return setting.Quote(bitRates[*v.to]) }
-func (v codecMode) allowed() string {
-	return strings.Join(bitRates, ", ") + " (kbit/s), or the mode 0 to 8"
+func (v packing) literal() string { return setting.Quote(v.to.String()) }
+func (packing) allowed() string {
+	return amrwb.BandwidthEfficient.String() + " or " + amrwb.OctetAligned.String()
+}
+
+// codecMode is written as a bit rate, or as the number that an SDP mode-set has.
+type codecMode struct{ to *amrwb.Mode }
+
+const codecModes amrwb.Mode = 9
+
+func (v codecMode) parse(text string) error {
+	rate := strings.TrimSpace(strings.TrimSuffix(strings.ToLower(text), "kbit/s"))
+	for mode := range codecModes {
+		if rate == mode.String() || rate+"0" == mode.String() || text == strconv.Itoa(int(mode)) {
+			*v.to = mode
+			return nil
+		}
+	}
+	return errNotAllowed
+}
+
+func (v codecMode) literal() string { return setting.Quote(v.to.String()) }
+
+func (codecMode) allowed() string {
+	var rates []string
+	for mode := range codecModes {
+		rates = append(rates, mode.String())
+	}
+	return strings.Join(rates, ", ") + " (kbit/s), or the mode 0 to 8"
 }
 
 // address is a group's multicast address or a user's unicast one. Empty text means none.

@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	// MaxDepth is the most parts that a key may have, those of its tables included.
-	MaxDepth = 8
+	// maxDepth is the most parts that a key may have, those of its tables included.
+	maxDepth = 8
 	// maxPart is the longest part of a key, which may be an MCPTT ID.
 	maxPart = 255
 )
@@ -89,8 +89,8 @@ func (r *reader) key(table Key, node *unstable.Node) (Key, error) {
 }
 
 func (k Key) checkSize() error {
-	if len(k) > MaxDepth {
-		return fmt.Errorf("keys are nested deeper than the limit of %d levels", MaxDepth)
+	if len(k) > maxDepth {
+		return fmt.Errorf("keys are nested deeper than the limit of %d levels", maxDepth)
 	}
 	for _, part := range k {
 		if len(part) > maxPart {
@@ -148,8 +148,7 @@ func (r *reader) explain(message string) error {
 	case bare != nil:
 		hint = "; put the value in quotes: " + Excerpt(strings.TrimSpace(bare[2]))
 	}
-	message = strings.Trim(Quote(strings.ReplaceAll(message, `"`, "'")), `"`)
-	return fmt.Errorf("%s is not TOML: %s%s", Excerpt(strings.TrimSpace(line)), message, hint)
+	return fmt.Errorf("%s is not TOML: %s%s", Excerpt(strings.TrimSpace(line)), Message(message), hint)
 }
 
 // keyPart is one part of an override's key, and the dot or equals sign after it.
@@ -162,11 +161,11 @@ func ParseOverride(text string) (Setting, error) {
 	for end := "."; end == "."; {
 		part := keyPart.FindStringSubmatch(rest)
 		if part == nil {
-			return s, fmt.Errorf("%s %s: write KEY=VALUE, as in timers.TFG1=200ms", Flag, Excerpt(text))
+			return s, fmt.Errorf("%s: write KEY=VALUE, as in timers.TFG1=200ms", Excerpt(text))
 		}
 		s.Key = append(s.Key, strings.TrimSpace(part[1]+part[2]+part[3]))
 		if err := s.Key.checkSize(); err != nil {
-			return s, fmt.Errorf("%s: %w", Flag, err)
+			return s, err
 		}
 		rest, end = rest[len(part[0]):], part[4]
 	}
@@ -174,7 +173,7 @@ func ParseOverride(text string) (Setting, error) {
 	if strings.IndexAny(s.Text, `"'[`) == 0 {
 		parsed, err := ParseTOML("", "value = "+s.Text)
 		if err != nil || len(parsed) != 1 {
-			return s, fmt.Errorf("%s: %s: %s is not one TOML string or list", Flag, s.Key, Excerpt(s.Text))
+			return s, fmt.Errorf("%s: %s is not one TOML string or list", s.Key, Excerpt(s.Text))
 		}
 		s.Text, s.Form = parsed[0].Text, parsed[0].Form
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"time"
 	"unicode"
 )
 
@@ -82,9 +83,26 @@ func Quote(text string) string {
 
 // Excerpt quotes the start of text for a message.
 func Excerpt(text string) string {
-	const most = 72
+	const most = 100
 	if short := fmt.Sprintf("%.*s", most, text); len(short) < len(text) {
 		return Quote(short + "…")
 	}
 	return Quote(text)
+}
+
+// Duration writes d in the units of the specifications: 255s, not 4m15s.
+func Duration(d time.Duration) string {
+	switch {
+	case d%time.Second == 0:
+		return fmt.Sprintf("%ds", d/time.Second)
+	case d%time.Millisecond == 0:
+		return fmt.Sprintf("%dms", d/time.Millisecond)
+	}
+	return d.String()
+}
+
+// Message makes a library's message, which may quote the input, safe to show.
+func Message(text string) string {
+	quoted := Excerpt(strings.ReplaceAll(text, `"`, "'"))
+	return quoted[1 : len(quoted)-1]
 }
