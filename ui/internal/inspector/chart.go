@@ -17,7 +17,7 @@ const (
 	// labelWidth is what a row's words get before the lanes may widen.
 	labelWidth = 30
 	deltaWidth = 8
-	callWidth  = 8
+	callWidth  = 7
 	shortClock = "04:05.000"
 )
 
@@ -30,7 +30,7 @@ func (m *Model) ladderView(area image.Rectangle) []string {
 	case row == nil:
 		m.detail.open = false
 	case width >= besideWidth:
-		chartWidth = width - min(width/2-8, 90) - 1
+		chartWidth = width - min(max(width*2/5, 66), 90) - 1
 		fields = m.detailView(row, image.Rect(chartWidth+1, area.Min.Y, width, area.Max.Y))
 	case m.traffic.held:
 		chartHeight = height - min(height/2, 16)
@@ -73,7 +73,7 @@ func layOut(l *ladder.Ladder, rows []*ladder.Row, width int) layout {
 		}
 	}
 	count, pitch := max(columns.Len(), 1), l.Pitch(columns)
-	plan := layout{clock: ladder.Clock, delta: width >= 56}
+	plan := layout{clock: ladder.Clock, delta: width >= 58}
 	if room(plan.clock, plan.delta) < count*pitch+labelWidth {
 		plan.clock = shortClock
 	}
@@ -81,11 +81,11 @@ func layOut(l *ladder.Ladder, rows []*ladder.Row, width int) layout {
 	if spare := left - labelWidth - count*pitch; spare < 0 {
 		pitch = max((left-labelWidth)/count, min(readablePitch, left*2/5/count))
 	} else {
-		pitch += spare / 4 / count
+		pitch += max(spare-callWidth, 0) / 4 / count
 	}
 	plan.lanes = l.Lanes(columns, pitch)
 	plan.label = left - plan.lanes.Width()
-	if plan.call = plan.label >= labelWidth+callWidth+4; plan.call {
+	if plan.call = plan.label >= labelWidth+callWidth+4 || l.SeveralCalls() && plan.label >= labelWidth-2; plan.call {
 		plan.label -= callWidth
 	}
 	return plan

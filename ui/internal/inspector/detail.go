@@ -49,7 +49,7 @@ func (d *detail) load(row *ladder.Row, width int) {
 	d.width, d.lines = width, nil
 	nameWidth := 0
 	for _, e := range d.entries {
-		nameWidth = max(nameWidth, min(theme.Width(e.name)+1, width*2/5+2))
+		nameWidth = max(nameWidth, min(theme.Width(e.name)+1, width/2))
 	}
 	for i, e := range d.entries {
 		name := "  "
@@ -75,7 +75,7 @@ func (m *Model) detailView(row *ladder.Row, area image.Rectangle) []string {
 	m.areas.fields = image.Rect(area.Min.X, area.Min.Y+1, area.Max.X, area.Max.Y)
 	heading := []string{m.traffic.ladder.Route(row)}
 	sent, isMessage := row.Event.Detail.(trace.Message)
-	dump := hexDump{data: sent.Data, offsets: width >= 66, text: width >= 88}
+	dump := hexDump{data: sent.Data, offsets: width >= 66, text: width >= 90}
 	fieldsWidth := width
 	if isMessage {
 		fieldsWidth -= dump.width() + 1

@@ -17,6 +17,9 @@ const tileWidth = 60
 
 // diagramView shows the chosen machine, and beside and below it as many of the call's others as fit.
 func (m *Model) diagramView(width, height int) []string {
+	if m.shown.stateless() {
+		return m.empty(width, noStates)
+	}
 	s := m.standing()
 	m.machine = min(m.machine, len(s.machines)-1)
 	chooser := " "

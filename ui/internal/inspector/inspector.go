@@ -146,7 +146,7 @@ func (m *Model) Hints() []string {
 	switch {
 	case m.Typing():
 		return []string{"enter", "keep", "esc", "clear"}
-	case m.pane == ladderPane && m.detail.open:
+	case m.detail.open:
 		return []string{"↑↓", "field", "esc", "back", "←→", "pane"}
 	}
 	hints := [paneCount][]string{

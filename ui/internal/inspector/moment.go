@@ -53,15 +53,15 @@ func (m *Model) standing() *moment {
 }
 
 func (s *moment) title() string {
-	if s.unit == "" {
-		return "no unit"
-	}
 	when := "now"
 	if !s.at.IsZero() {
 		when = "at " + theme.TimeOfDay(s.at)
 	}
-	return wire.Printable(s.unit+" · "+s.call) + " · " + when
+	return wire.Printable(strings.Join(slices.DeleteFunc([]string{s.unit, s.call, when}, func(part string) bool { return part == "" }), " · "))
 }
+
+// stateless reports whether there is nothing but what others sent, as in a capture.
+func (r *record) stateless() bool { return r.phone == nil && len(r.allChanges.Rows()) == 0 }
 
 func (r *record) present() *moment {
 	status, _ := r.phone.Call(r.phone.Selected)
@@ -92,9 +92,10 @@ func (r *record) past(row *ladder.Row) moment {
 	}
 	s.unit, s.call, s.at = row.Event.Unit, row.Event.Call, row.Event.Time
 	changes := upTo(r.allChanges.Rows(), s.at)
-	for i := len(changes) - 1; i >= 0 && s.call == ""; i-- {
-		if changes[i].Event.Unit == s.unit {
-			s.call = changes[i].Event.Call
+	// A row that has no unit or no call, such as a finding, takes those of the change before it.
+	for i := len(changes) - 1; i >= 0 && (s.unit == "" || s.call == ""); i-- {
+		if e := &changes[i].Event; s.unit == "" || e.Unit == s.unit {
+			s.unit, s.call = e.Unit, e.Call
 		}
 	}
 	s.findChanges(changes)

@@ -34,7 +34,7 @@ const (
 // statesView has the states and timers of one moment above the list of all changes.
 func (m *Model) statesView(area image.Rectangle) []string {
 	width, s := area.Dx(), m.standing()
-	if s.unit == "" {
+	if m.shown.stateless() {
 		return m.empty(width, noStates)
 	}
 	// The upper part keeps its height, so that the list does not move under the cursor.

@@ -61,11 +61,11 @@ func (m *Model) press(key tea.KeyPressMsg) tea.Cmd {
 	page := max(m.areas.rows.Dy()-1, m.areas.fields.Dy()/2, 1)
 	switch name := key.String(); name {
 	case "1", "2", "3", "4", "5":
-		m.pane = pane(name[0] - '1')
+		m.turnTo(pane(name[0] - '1'))
 	case "right", "l":
-		m.pane = (m.pane + 1) % paneCount
+		m.turnTo((m.pane + 1) % paneCount)
 	case "left", "h":
-		m.pane = (m.pane + paneCount - 1) % paneCount
+		m.turnTo((m.pane + paneCount - 1) % paneCount)
 	case "up", "k":
 		m.move(-1)
 	case "down", "j":
@@ -85,7 +85,7 @@ func (m *Model) press(key tea.KeyPressMsg) tea.Cmd {
 	case "esc":
 		m.back()
 	case "/":
-		m.pane, m.detail.open = ladderPane, false
+		m.turnTo(ladderPane)
 		m.input.CursorEnd()
 		m.input.Focus()
 	case "t":
@@ -102,13 +102,15 @@ func (m *Model) press(key tea.KeyPressMsg) tea.Cmd {
 	return nil
 }
 
+func (m *Model) turnTo(p pane) { m.pane, m.detail.open = p, false }
+
 func (m *Model) move(by int) {
 	switch l := m.list(); {
 	case m.pane == diagramPane:
 		m.machine = max(m.machine+by, 0)
 	case m.pane == linkPane:
 		m.linkTop = max(m.linkTop+by, 0)
-	case m.pane == ladderPane && m.detail.open:
+	case m.detail.open:
 		m.detail.move(by)
 	default:
 		l.move(by)
@@ -140,7 +142,7 @@ func (m *Model) enter() {
 		m.clearFilter()
 		m.traffic.seek(row)
 		m.pin(&m.traffic)
-		m.pane, m.detail.open = ladderPane, false
+		m.turnTo(ladderPane)
 		if rows := m.traffic.view.Rows(); m.traffic.ladder.Forgotten() > 0 && len(rows) > 0 && rows[0].Event.Time.After(row.Event.Time) {
 			m.Say(theme.Caution, "The ladder no longer reaches back that far.")
 		}
@@ -201,7 +203,7 @@ func (m *Model) setFilter(filter ladder.Filter) {
 func (m *Model) click(at image.Point) {
 	for p, tab := range m.areas.tabs {
 		if at.In(tab) {
-			m.pane = pane(p)
+			m.turnTo(pane(p))
 			return
 		}
 	}

@@ -7,6 +7,7 @@
 package ladder
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 	"unsafe"
@@ -30,6 +31,9 @@ type Ladder struct {
 	// recent finds the latest rows with the same content, for the other ends' events to join.
 	recent map[uint64][]*Row
 	views  []*View
+	// firstCall is the only call so far, unless severalCalls.
+	firstCall    string
+	severalCalls bool
 }
 
 type unit struct {
@@ -74,6 +78,8 @@ func (l *Ladder) push(row *Row, text label) {
 	row.size = int(unsafe.Sizeof(*row)) + row.Event.Size() + 2*(len(text.title)+len(text.detail)) + len(row.Who) + len(row.Event.Call)
 	row.Number, row.Who, row.Call = l.next, short(row.Who, maxName), short(row.Event.Call, maxName)
 	text.apply(row)
+	l.firstCall = cmp.Or(l.firstCall, row.Call)
+	l.severalCalls = l.severalCalls || row.Call != "" && row.Call != l.firstCall
 	l.next++
 	l.rows, l.bytes = append(l.rows, row), l.bytes+row.size
 	l.changed(row)
@@ -107,6 +113,9 @@ func (l *Ladder) forgetOldest() {
 
 // Forgotten counts the rows that no longer fit.
 func (l *Ladder) Forgotten() int { return l.next - len(l.rows) }
+
+// SeveralCalls reports whether rows have belonged to more than one call.
+func (l *Ladder) SeveralCalls() bool { return l.severalCalls }
 
 // Snapshot returns a copy of the rows so far, which later events leave alone.
 func (l *Ladder) Snapshot() *Ladder {

@@ -74,7 +74,7 @@ func (n Lanes) Draw(row *Row) (before, figure, after string) {
 	var start, end int
 	switch from, placed := n.x(row.From); {
 	case row.Kind == Marker:
-		cells, end = slices.Repeat([]rune{'┄'}, len(cells)), len(cells)
+		end = copy(cells, slices.Repeat([]rune{'┄'}, max(len(cells)-1, 0)))
 	case placed && row.Arrow():
 		start, end = n.drawArrow(cells, row, from)
 	case placed:
