@@ -180,7 +180,7 @@ func TestGroupSendsWithTheCurrentKeyAndHearsAny(t *testing.T) {
 	l.GroupKeys = append(l.GroupKeys, keyfile.GroupKey{Group: fire, Current: true, Key: secret.New(make([]byte, 16)), ID: 1, Rand: make([]byte, 16)})
 	ahead := must(Load(written(t, l), bravo))
 	checkHeard(t, joinFire(t, behind), joinFire(t, ahead))
-	_, err := joinFire(t, behind).UnprotectRTP(must(joinFire(t, ahead).ProtectRTP(speech(1))))
+	_, err := joinFire(t, behind).UnprotectRTP(must(joinFire(t, ahead).ProtectRTP(speech)))
 	checkError(t, err, "a key that we do not hold")
 }
 
@@ -188,7 +188,7 @@ func TestExpiryWarnings(t *testing.T) {
 	l := withPeriods(3, 0, 2)
 	l.KeySets[0].Validity.To = noon.Add(110*day - time.Second)
 	k := must(Load(written(t, l), alpha))
-	for days, want := range map[time.Duration]string{
+	for days, want := range map[int]string{
 		-1:  "[the keys are not valid until 2026-01-01 12:00 UTC",
 		0:   "[a key period is missing: private calls will fail from 2026-01-31 12:00 UTC to 2026-03-02 12:00 UTC]",
 		89:  "[]",
@@ -196,7 +196,7 @@ func TestExpiryWarnings(t *testing.T) {
 		103: "[the keys expire at 2026-04-21 12:00 UTC",
 		110: "[the keys expired at 2026-04-21 12:00 UTC",
 	} {
-		if got := fmt.Sprint(k.Warnings(noon.Add(days * day))); !strings.HasPrefix(got, want) {
+		if got := fmt.Sprint(k.Warnings(noon.AddDate(0, 0, days))); !strings.HasPrefix(got, want) {
 			t.Errorf("day %d: got %s, want %s", days, got, want)
 		}
 	}
@@ -232,7 +232,7 @@ func TestSecretsDoNotPrint(t *testing.T) {
 		}
 		for _, s := range secrets {
 			part := s.Reveal()[:9]
-			for _, form := range []string{string(part), fmt.Sprintf("%x", part), fmt.Sprint(part), fmt.Sprintf("%#v", part)[6:], string(must(json.Marshal(part)))} {
+			for _, form := range []string{string(part), fmt.Sprintf("%x", part), fmt.Sprintf("%d", part), fmt.Sprintf("%#v", part)[6:], string(must(json.Marshal(part)))} {
 				if strings.Contains(printed, form[1:len(form)-1]) {
 					t.Errorf("%T prints a secret as %q", value, form)
 				}

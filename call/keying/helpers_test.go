@@ -52,15 +52,14 @@ func offer(tb testing.TB, from *Keyring, calleeID string, now time.Time) ([]byte
 	return message, c
 }
 
-func speech(sequence byte) []byte {
-	return append([]byte{0x80, 96, 0, sequence, 0, 0, 0, 0, 1, 2, 3, 4}, "engine two, respond"...)
-}
+// speech is an RTP packet.
+var speech = append([]byte{0x80, 96, 0, 1, 0, 0, 0, 0, 1, 2, 3, 4}, "engine two, respond"...)
 
 // checkHeard sends the first packets of speech and of floor control from one cipher to another.
 func checkHeard(t *testing.T, from, to *media.Cipher) {
 	t.Helper()
 	floor := []byte("\x80\xcc\x00\x02\x01\x02\x03\x04MCPT")
-	if got, err := to.UnprotectRTP(must(from.ProtectRTP(speech(1)))); err != nil || !bytes.Equal(got, speech(1)) {
+	if got, err := to.UnprotectRTP(must(from.ProtectRTP(speech))); err != nil || !bytes.Equal(got, speech) {
 		t.Errorf("speech arrived as %q, %v", got, err)
 	}
 	if got, err := to.UnprotectRTCP(must(from.ProtectRTCP(floor))); err != nil || !bytes.Equal(got, floor) {

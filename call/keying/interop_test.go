@@ -57,7 +57,7 @@ func checkSendsWith(t *testing.T, c *media.Cipher, keys vectors.Block, mki []byt
 		options = append(options, srtp.RolloverCounterCarryingTransform(srtp.RCCMode3, 1))
 	}
 	bare := must(srtp.CreateContext(keys.Hex("master_key"), keys.Hex("master_salt"), srtp.ProtectionProfileAeadAes128Gcm, options...))
-	if got, want := must(c.ProtectRTP(speech(1))), must(bare.EncryptRTP(nil, speech(1), nil)); !bytes.Equal(got, want) {
+	if got, want := must(c.ProtectRTP(speech)), must(bare.EncryptRTP(nil, speech, nil)); !bytes.Equal(got, want) {
 		t.Errorf("sent %x, want %x", got, want)
 	}
 }

@@ -111,9 +111,9 @@ func TestOpeningTwiceCannotRepeatANonce(t *testing.T) {
 		opens.Go(func() { ciphers[i] = must(callee.Open(message, alpha, 1, noon, skew)) })
 	}
 	opens.Wait()
-	must(ciphers[0].ProtectRTP(speech(1)))
+	must(ciphers[0].ProtectRTP(speech))
 	for _, c := range append(ciphers[1:], must(callee.Open(message, alpha, 1, noon, skew))) {
-		_, err := c.ProtectRTP(speech(1))
+		_, err := c.ProtectRTP(speech)
 		checkError(t, err, "cannot be encrypted safely")
 	}
 }

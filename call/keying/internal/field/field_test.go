@@ -9,7 +9,10 @@ import (
 	"sidetone/call/keying/internal/vectors"
 )
 
-var p = new(big.Int).SetBytes(vectors.Get("sakke_parameter_set_1").Hex("p"))
+var (
+	p        = new(big.Int).SetBytes(vectors.Get("sakke_parameter_set_1").Hex("p"))
+	rInverse = new(big.Int).ModInverse(new(big.Int).Lsh(big.NewInt(1), 8*Size), p)
+)
 
 // fromLimbs makes the element whose Montgomery form is b mod p, so that a test chooses the very
 // limbs that the carry chains see. It also returns the number that the element stands for.
@@ -21,8 +24,7 @@ func fromLimbs(b []byte) (*Element, *big.Int) {
 		shifted := new(big.Int).Rsh(raw, uint(64*i))
 		e[i] = shifted.And(shifted, new(big.Int).SetUint64(1<<64-1)).Uint64()
 	}
-	r := new(big.Int).Lsh(big.NewInt(1), 8*Size)
-	return e, raw.Mul(raw, r.ModInverse(r, p)).Mod(raw, p)
+	return e, raw.Mul(raw, rInverse).Mod(raw, p)
 }
 
 func check(t *testing.T, operation string, got *Element, want *big.Int) {
@@ -53,9 +55,6 @@ func FuzzArithmetic(f *testing.F) {
 		if x.Equal(y) != (bigX.Cmp(bigY) == 0) {
 			t.Fatal("Equal disagrees with math/big")
 		}
-		inverse := new(big.Int)
-		inverse.ModInverse(bigX, p) // leaves 0 for 0
-		check(t, "1/x", new(Element).Invert(x), inverse)
 
 		product, square := Complex{*x, *y}, Complex{*x, *y}
 		product.Mul(&product, &product)
@@ -66,6 +65,23 @@ func FuzzArithmetic(f *testing.F) {
 			t.Fatal("Mul and Square disagree")
 		}
 	})
+}
+
+func TestInversion(t *testing.T) {
+	check(t, "1/0", new(Element).Invert(&Element{}), new(big.Int))
+	random, octets := rand.NewChaCha8([32]byte{}), make([]byte, Size)
+	var all []Element
+	var inverses []*big.Int
+	for range 20 {
+		_, _ = random.Read(octets)
+		x, bigX := fromLimbs(octets)
+		check(t, "1/x", new(Element).Invert(x), bigX.ModInverse(bigX, p))
+		all, inverses = append(all, *x), append(inverses, bigX)
+	}
+	InvertAll(all)
+	for i := range all {
+		check(t, "1/x in a batch", &all[i], inverses[i])
+	}
 }
 
 func TestSetBytesRefusesAllButCanonicalNumbers(t *testing.T) {
