@@ -115,6 +115,15 @@ func (t *Theme) Fill(tone Tone) lipgloss.Style { return t.fill[tone] }
 // Badge is a word on a block of colour, one cell wider on each side.
 func (t *Theme) Badge(tone Tone, text string) string { return t.fill[tone].Render(" " + text + " ") }
 
+// Hem is half a line of a Fill's colour, to end a block above it.
+func (t *Theme) Hem(tone Tone, width int) string {
+	fill := t.fill[tone]
+	if _, none := fill.GetBackground().(lipgloss.NoColor); none && !fill.GetReverse() {
+		return t.Line.Render(Repeat("─", width))
+	}
+	return lipgloss.NewStyle().Foreground(fill.GetBackground()).Render(Repeat("▀", width))
+}
+
 // Hints lists keys and what they do: Hints("q", "quit", "?", "help").
 func (t *Theme) Hints(keysAndWords ...string) string {
 	var line string
