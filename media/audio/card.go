@@ -1,0 +1,203 @@
+package audio
+
+/*
+#cgo pkg-config: portaudio-2.0
+#include <stdlib.h>
+#include "card.h"
+*/
+import "C"
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime/cgo"
+	"sync"
+	"sync/atomic"
+	"time"
+	"unsafe"
+)
+
+// rescanInterval spaces out searches for a missing device, which are slow.
+const rescanInterval = 3 * time.Second
+
+// library is PortAudio, which is global and not safe for concurrent use. Any call into it may
+// never return, so nothing that must stay responsive takes this lock.
+var library struct {
+	sync.Mutex
+	silence sync.Once
+	started bool
+	devices []Device
+	scanned time.Time
+	plugged string // pluggedCards at the last scan
+	open    map[*card]bool
+}
+
+// pluggedCards is a text that changes when sound hardware comes or goes.
+func pluggedCards() string {
+	text, _ := os.ReadFile("/proc/asound/cards") // where there is none, nothing ever changes
+	return string(text)
+}
+
+// scan refreshes the device list when it may be out of date. PortAudio can only do that by
+// starting again, so open streams are interrupted, but only if the hardware has changed.
+func scan(searching bool) error {
+	plugged := pluggedCards()
+	worthRetrying := searching && len(library.open) == 0 && time.Since(library.scanned) > rescanInterval
+	if library.started && plugged == library.plugged && !worthRetrying {
+		return nil
+	}
+	library.silence.Do(func() { C.silence_c_libraries() })
+	for c := range library.open {
+		c.stop()
+	}
+	if library.started {
+		C.Pa_Terminate()
+	}
+	err := check(C.Pa_Initialize())
+	library.started, library.devices, library.open = err == nil, nil, map[*card]bool{}
+	library.scanned, library.plugged = time.Now(), plugged
+	if err != nil {
+		return fmt.Errorf("the sound system does not start: %w", err)
+	}
+	for i := range C.Pa_GetDeviceCount() {
+		info := C.Pa_GetDeviceInfo(i)
+		library.devices = append(library.devices, Device{
+			Index:         int(i),
+			Name:          printable(C.GoString(info.name)),
+			Input:         info.maxInputChannels > 0,
+			Output:        info.maxOutputChannels > 0,
+			DefaultInput:  i == C.Pa_GetDefaultInputDevice(),
+			DefaultOutput: i == C.Pa_GetDefaultOutputDevice(),
+		})
+	}
+	return nil
+}
+
+func listCards() ([]Device, error) {
+	library.Lock()
+	defer library.Unlock()
+	err := scan(true)
+	return append([]Device(nil), library.devices...), err
+}
+
+func check(code C.PaError) error {
+	if code >= C.paNoError {
+		return nil
+	}
+	return errors.New(C.GoString(C.Pa_GetErrorText(code)))
+}
+
+// format is how a device is driven.
+type format struct{ rate, channels int }
+
+// formats lists what to try on a device, best first.
+var formats = func(native format) (list []format) {
+	for _, rate := range []int{sampleRate, 48000, native.rate, 44100} {
+		for _, channels := range []int{1, 2, native.channels} {
+			list = append(list, format{rate, channels})
+		}
+	}
+	return list
+}
+
+// card is a running PortAudio stream.
+type card struct {
+	shared  *C.card
+	handle  cgo.Handle
+	stream  unsafe.Pointer
+	name    string
+	latency time.Duration
+	stopped atomic.Bool
+}
+
+func openCard(d direction, name string, buffer time.Duration, t transfer) (stream, error) {
+	library.Lock()
+	defer library.Unlock()
+	_, missing := find(library.devices, d, name)
+	if err := scan(missing != nil); err != nil {
+		return nil, err
+	}
+	device, err := find(library.devices, d, name)
+	if err != nil {
+		return nil, err
+	}
+	info := C.Pa_GetDeviceInfo(C.PaDeviceIndex(device.Index))
+	native := format{int(info.defaultSampleRate), int(info.maxOutputChannels)}
+	if d == input {
+		native.channels = int(info.maxInputChannels)
+	}
+	for _, f := range formats(native) {
+		c := &card{name: device.Name, handle: cgo.NewHandle(atRate(d, f.rate, t))}
+		if err = c.start(d, device, f, buffer); err == nil {
+			return c, nil
+		}
+		c.free()
+	}
+	return nil, fmt.Errorf("%q does not open: %w", device.Name, err)
+}
+
+func (c *card) start(d direction, device Device, f format, buffer time.Duration) error {
+	if c.shared = C.card_new(C.uintptr_t(c.handle), C.int(f.channels)); c.shared == nil {
+		return errors.New("out of memory")
+	}
+	var in, out *C.PaStreamParameters = nil, &C.PaStreamParameters{
+		device:           C.PaDeviceIndex(device.Index),
+		channelCount:     C.int(f.channels),
+		sampleFormat:     C.paInt16,
+		suggestedLatency: C.PaTime(2 * buffer.Seconds()),
+	}
+	if d == input {
+		in, out = out, in
+	}
+	var opened unsafe.Pointer
+	frames := C.ulong(buffer * time.Duration(f.rate) / time.Second)
+	if err := check(C.card_open(c.shared, &opened, in, out, C.double(f.rate), frames)); err != nil {
+		return err
+	}
+	if err := check(C.Pa_StartStream(opened)); err != nil {
+		C.Pa_CloseStream(opened)
+		return err
+	}
+	info := C.Pa_GetStreamInfo(opened)
+	c.stream, c.latency = opened, time.Duration(float64(info.inputLatency+info.outputLatency)*float64(time.Second))
+	library.open[c] = true
+	return nil
+}
+
+func (c *card) wake() { C.card_wake(c.shared) }
+
+func (c *card) health() health {
+	return health{
+		name:        c.name,
+		latency:     c.latency,
+		callbacks:   uint(C.card_callbacks(c.shared)),
+		glitches:    uint(C.card_glitches(c.shared)),
+		interrupted: c.stopped.Load(),
+	}
+}
+
+func (c *card) close() {
+	library.Lock()
+	defer library.Unlock()
+	c.stop()
+	c.free()
+}
+
+func (c *card) stop() {
+	if !c.stopped.Swap(true) {
+		C.Pa_CloseStream(c.stream) // a stream that fails to close is beyond help
+		delete(library.open, c)
+	}
+}
+
+func (c *card) free() {
+	C.free(unsafe.Pointer(c.shared))
+	c.handle.Delete()
+}
+
+//export cardTransfer
+func cardTransfer(handle C.uintptr_t, samples *C.int16_t, count, need C.int) C.int {
+	t := cgo.Handle(handle).Value().(transfer)
+	return C.int(t(unsafe.Slice((*int16)(unsafe.Pointer(samples)), count), int(need)))
+}
