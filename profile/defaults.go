@@ -74,7 +74,7 @@ func defaultGroup(name string, hangTime time.Duration) Group {
 	return Group{
 		Name: name, ID: defaultID(name),
 		EmergencyCallCancel: 255 * time.Second, ImminentPerilCallCancel: 255 * time.Second,
-		MaxDuration: maxSeconds, HangTime: hangTime, QueueSize: 8,
+		MaxDuration: longestTimer, HangTime: hangTime, QueueSize: 8,
 		AllowEmergency: true, AllowPeril: true, AllowAlert: true,
 		Normal: normalPriorities, Peril: perilPriorities, Emergency: emergencyPriorities,
 	}

@@ -67,6 +67,7 @@ func TestEachFaultIsNamedOnce(t *testing.T) {
 		{"sidelink.priority_map = 'custom'", "needs a table [sidelink.custom]"},
 		{"sidelink.custom.tos = [1, 2]", "(it has 2 items); allowed: 8 numbers from 0 to 255"},
 		{"sidelink.priority_map = 'dscp'\nsidelink.custom.tos = [1,2,3,4,5,6,7,8]", `it must be "custom"`},
+		{"sidelink.priority_map = 'costum'\nsidelink.custom.tos = [1,2,3,4,5,6,7,8]", `bad value "costum"`},
 		{"groups.g.address = '10.0.0.1'", "multicast address"},
 		{"groups.g.address = ''", "has no multicast address"},
 		{"users.a.address = '239.1.1.1'", "unicast address"},

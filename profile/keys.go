@@ -17,9 +17,9 @@ const (
 	maxID       = 255
 	maxPeriod   = 320 * time.Millisecond
 
-	// The most that the 16-bit leaves of TS 24.483 hold.
-	maxMilliseconds = math.MaxUint16 * time.Millisecond
-	maxSeconds      = math.MaxUint16 * time.Second
+	// The most that a 16-bit leaf of TS 24.483 holds, in milliseconds and in seconds.
+	longestRepeat = math.MaxUint16 * time.Millisecond
+	longestTimer  = math.MaxUint16 * time.Second
 
 	minPort = 1024
 	// broadcastOffset is how far above its group's ports a broadcast call's are.
@@ -33,9 +33,9 @@ type field struct {
 	value
 }
 
-func retransmission(to *time.Duration) value { return duration{to, time.Millisecond, maxMilliseconds} }
-func lifetime(to *time.Duration) value       { return duration{to, time.Millisecond, maxSeconds} }
-func wait(to *time.Duration) value           { return duration{to, 0, maxSeconds} }
+func retransmission(to *time.Duration) value { return duration{to, time.Millisecond, longestRepeat} }
+func lifetime(to *time.Duration) value       { return duration{to, time.Millisecond, longestTimer} }
+func wait(to *time.Duration) value           { return duration{to, 0, longestTimer} }
 func answerTime(to *time.Duration) value     { return duration{to, 0, time.Minute} }
 func counter(to *int) value                  { return between(to, 1, math.MaxUint8) }
 func octet(to *uint8) value                  { return between(to, 0, math.MaxUint8) }
@@ -63,7 +63,7 @@ func (t *Team) fields() []field {
 		{"audio.buffer", duration{&t.Audio.Buffer, time.Millisecond, 100 * time.Millisecond}},
 		{"audio.jitter_floor", duration{&t.Audio.JitterFloor, 0, time.Second}},
 
-		{"timers.TFG1", duration{&t.Timers.TFG1, 0, maxMilliseconds}},
+		{"timers.TFG1", duration{&t.Timers.TFG1, 0, longestRepeat}},
 		{"timers.TFG3", retransmission(&t.Timers.TFG3)},
 		{"timers.TFG4", answerTime(&t.Timers.TFG4)},
 		{"timers.TFG5", wait(&t.Timers.TFG5)},

@@ -19,11 +19,11 @@ const (
 	sec = time.Second
 )
 
-func mustParse(t testing.TB, text string, overrides ...string) *Team {
-	t.Helper()
+func mustParse(tb testing.TB, text string, overrides ...string) *Team {
+	tb.Helper()
 	team, err := Parse("team.toml", []byte(text), overrides)
 	if err != nil {
-		t.Fatalf("%v\nin:\n%s", err, text)
+		tb.Fatalf("%v\nin:\n%s", err, text)
 	}
 	return team
 }
@@ -153,6 +153,12 @@ cancel_alert = 0`, "\n", "\r\n"))
 		"sidelink.priority_map=wifi", "audio.mode=0", `audio.packing="octet-aligned"`, "audio.tones = False", "timers.TFG1=1s", "timers.tfg1=200 ms",
 		"counters.CFP1=10", "users.alpha.location=1.5,-2", `users."alpha".address=fe80::1`,
 		"users.alpha.emergency_group=sip:fire@example.org", "users.ALPHA.allow.cancel_alert=false"), clean)
+}
+
+func TestAnOrganizationMayHoldJoiners(t *testing.T) {
+	const persian = "آتش\u200cنشانی"
+	team := mustParse(t, "", "users.alpha.organization="+persian)
+	equal(t, "shown and loaded", mustParse(t, string(team.TOML())).Users[0].Organization, persian)
 }
 
 func TestOverrides(t *testing.T) {

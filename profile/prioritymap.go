@@ -112,7 +112,8 @@ func (l *loader) settlePriorityMap() {
 		return
 	}
 	// A flag may try a preset in place of the file's table; otherwise the table would be ignored by mistake.
-	if hasTable && l.top.origin(key) != setting.Flag {
+	given := l.top.settings[key]
+	if hasTable && given.Origin != setting.Flag && strings.EqualFold(given.Text, priorities.Name) {
 		l.faultAt(l.top, key, "it must be %q for the table [sidelink.custom] to apply", customMap)
 	}
 	*priorities, _ = sidelink.Preset(priorities.Name)

@@ -131,13 +131,18 @@ func (v phrase) parse(text string) error {
 	switch {
 	case len(text) < v.least || len(text) > v.most:
 		return fmt.Errorf("it has %d octets", len(text))
-	case strings.ContainsFunc(text, unprintable):
+	case strings.ContainsFunc(text, v.refuses):
 		return errors.New("it holds a control character, or one that cannot be shown")
 	case v.oneWord && strings.ContainsFunc(text, unicode.IsSpace):
 		return errNotAllowed
 	}
 	*v.to = text
 	return nil
+}
+
+// refuses lets prose have the zero-width joiners, which some scripts need.
+func (v phrase) refuses(r rune) bool {
+	return unprintable(r) && (v.oneWord || !unicode.Is(unicode.Join_Control, r))
 }
 
 func unprintable(r rune) bool { return !unicode.IsGraphic(r) || r == utf8.RuneError }
