@@ -2,6 +2,7 @@ package ui
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -24,16 +25,18 @@ func run(ctx context.Context, model tea.Model, terminal ...tea.ProgramOption) er
 		ended <- err
 	}()
 
+	var err error
 	select {
-	case err := <-ended:
-		if err != nil && ctx.Err() == nil {
-			return fmt.Errorf("the screen: %w", err)
-		}
+	case err = <-ended:
 	case <-ctx.Done():
 		select {
-		case <-ended:
+		case err = <-ended:
 		case <-time.After(restoreTime):
 		}
+	}
+	// After a hang-up the terminal fails as a matter of course.
+	if ctx.Err() == nil && err != nil || errors.Is(err, tea.ErrProgramPanic) {
+		return fmt.Errorf("the screen: %w", err)
 	}
 	return nil
 }

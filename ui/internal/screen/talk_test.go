@@ -73,9 +73,9 @@ func (r *rig) autoRepeat(delay, gap time.Duration) {
 }
 
 func TestAutoRepeatDoesNotFlapTheLatch(t *testing.T) {
-	for _, delay := range []time.Duration{100, 250, 660, 1100} {
-		for _, gap := range []time.Duration{20, 40, 125} {
-			delay, gap := delay*time.Millisecond, gap*time.Millisecond
+	const ms = time.Millisecond
+	for _, delay := range []time.Duration{100 * ms, 250 * ms, 660 * ms, 1100 * ms} {
+		for _, gap := range []time.Duration{20 * ms, 40 * ms, 125 * ms} {
 			scene(t, screentest.Idle(), func(r *rig) {
 				r.autoRepeat(delay, gap)
 				r.sent("ptt down")
