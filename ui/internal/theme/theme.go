@@ -64,7 +64,7 @@ type colours struct {
 var (
 	onDark = colours{
 		muted: 247, line: 241, selection: 238, neutralFill: 238,
-		ink: [toneCount]lipgloss.ANSIColor{Neutral: 252, Accent: 81, Good: 84, Caution: 220, Danger: 203},
+		ink: [toneCount]lipgloss.ANSIColor{Neutral: 252, Accent: 81, Good: 84, Caution: 226, Danger: 203},
 	}
 	onLight = colours{
 		muted: 241, line: 247, selection: 253, neutralFill: 253,
@@ -96,7 +96,7 @@ func New(p Palette) *Theme {
 			Neutral: block(text, c.neutralFill),
 			Accent:  block(white, lipgloss.ANSIColor(25)),
 			Good:    block(black, lipgloss.ANSIColor(41)),
-			Caution: block(black, lipgloss.ANSIColor(220)),
+			Caution: block(black, lipgloss.ANSIColor(226)),
 			Danger:  block(white, lipgloss.ANSIColor(160)),
 		},
 	}

@@ -67,3 +67,15 @@ func TestContrast(t *testing.T) {
 		}
 	}
 }
+
+// TestSixteenColours keeps peril apart from emergency on the Linux console.
+func TestSixteenColours(t *testing.T) {
+	tones := map[ansi.BasicColor]Tone{}
+	for tone := range toneCount {
+		hue := ansi.Convert16(New(Dark).Fill(tone).GetBackground()) % 8
+		if other, taken := tones[hue]; taken {
+			t.Errorf("tones %d and %d are both colour %d", other, tone, hue)
+		}
+		tones[hue] = tone
+	}
+}
