@@ -63,18 +63,18 @@ func keyedSetup(keyMessage []byte) []byte {
 	})
 }
 
-func offer(t testing.TB) []byte {
+func offer(tb testing.TB) []byte {
 	kms, err := keying.NewKMS(rand.Reader)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	keys, err := kms.Keyring(laddertest.ID("bravo"), nil, laddertest.Start)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	keyMessage, _, err := keys.Offer(laddertest.ID("alpha"), laddertest.Start, rand.Reader)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return keyMessage
 }
@@ -86,12 +86,14 @@ func TestTheIMessageIsDecoded(t *testing.T) {
 		t.Fatal(err)
 	}
 	data := keyedSetup(keyMessage)
-	screen := newRig(220, 120, heard(data)).keys("⏎")
+	r := newRig(100, 40, heard(data))
+	screen := r.keys("⏎") + r.keys("⇟⇟⇟") + r.keys("⇟⇟") + r.keys("⇲")
 	shows(t, screen, fmt.Sprintf("I_MESSAGE, %d octets", len(keyMessage)))
 	entries := messageEntries(data)
+	var names []string
 	for i, e := range entries[len(entries)-len(fields):] {
 		f := fields[i]
-		shows(t, screen, f.Name)
+		names = append(names, f.Name)
 		// Change the field's every bit, and only the lit characters may differ.
 		flipped := slices.Clone(keyMessage)
 		for j := range f.Length {
@@ -103,7 +105,8 @@ func TestTheIMessageIsDecoded(t *testing.T) {
 			}
 		}
 	}
-	shows(t, newRig(220, 120, heard(keyedSetup(keyMessage[:40]))).keys("⏎"), fields[0].Name, "malformed")
+	shows(t, screen, names...)
+	shows(t, newRig(100, 40, heard(keyedSetup(keyMessage[:40]))).keys("⏎⇲"), fields[0].Name, "malformed")
 }
 
 func TestEveryStateIsDrawnAndCanBeLeft(t *testing.T) {

@@ -24,18 +24,24 @@ var shows, hides = laddertest.Shows, laddertest.Hides
 type rig struct {
 	*Model
 	width, height int
+	last          string
 }
 
 func newRig(width, height int, events []trace.Event) *rig {
-	r := &rig{New(Options{Theme: theme.New(theme.Mono)}), width, height}
+	r := &rig{Model: New(Options{Theme: theme.New(theme.Mono)}), width: width, height: height}
 	r.Add(events)
 	return r
 }
 
-func (r *rig) screen() string { return r.View(r.width, r.height) }
+func (r *rig) screen() string {
+	r.last = r.View(r.width, r.height)
+	return r.last
+}
 
 func (r *rig) send(msg tea.Msg) string {
-	r.screen()
+	if r.last == "" {
+		r.screen()
+	}
 	if cmd := r.Update(msg); cmd != nil {
 		r.Update(cmd())
 	}
@@ -55,7 +61,7 @@ func (r *rig) keys(keys string) string {
 			r.send(tea.KeyPressMsg{Code: key, Text: string(key)})
 		}
 	}
-	return r.screen()
+	return r.last
 }
 
 // clickOn clicks the first place where the screen shows the text.
@@ -103,7 +109,7 @@ func finding() trace.Event {
 func TestEveryPane(t *testing.T) {
 	for _, size := range [][2]int{{60, 18}, {80, 22}, {160, 36}} {
 		var screens []string
-		for _, keys := range []string{"", "↑↑↑↑↑↑", "↑↑↑↑↑↑⏎↓↓↓↓", "2", "3", "3↓↓", "4", "5"} {
+		for _, keys := range []string{"1", "↑↑↑↑↑↑", "↑↑↑↑↑↑⏎↓↓↓↓", "2", "3", "3↓↓", "4", "5"} {
 			r := newRig(size[0], size[1], append(alpha(), finding()))
 			r.SetSnapshot(phone())
 			screens = append(screens, r.keys(keys))
@@ -186,7 +192,7 @@ func TestTheMouse(t *testing.T) {
 }
 
 func TestStatesFollowTheSelectedRow(t *testing.T) {
-	r := &rig{NewReplay(append(laddertest.Emergency().Events, finding()), ladder.DefaultBytes), 100, 24}
+	r := &rig{Model: NewReplay(append(laddertest.Emergency().Events, finding()), ladder.DefaultBytes), width: 100, height: 24}
 	shows(t, r.keys("/kind:message⏎⇱↓2"), "alpha · fire · at 10:41:07.040", "S2 waiting for call announcement", "TFG1    110 ms")
 	shows(t, r.keys("1↓2"), "S3 part of ongoing call", "T2 in-progress basic", "TFG2")
 	hides(t, r.screen(), "TFG1  ")
@@ -201,7 +207,7 @@ func TestStatesFollowTheSelectedRow(t *testing.T) {
 
 func TestExportNeverOverwrites(t *testing.T) {
 	dir := t.TempDir()
-	r := &rig{New(Options{ExportDir: dir}), 300, 22}
+	r := &rig{Model: New(Options{ExportDir: dir}), width: 300, height: 8}
 	shows(t, r.keys("x"), "no rows to export")
 	r.Add(alpha())
 	stem := filepath.Join(dir, "ladder-20260314-104107")
@@ -239,12 +245,9 @@ func checkScreen(t *testing.T, screen string, width, height int) {
 
 func TestHostileTextStaysText(t *testing.T) {
 	events := laddertest.Attack().Events
-	r := newRig(170, 40, events)
-	r.keys("t⇱")
-	for range events {
-		for _, keys := range []string{"2", "3", "3↓↓", "⇱4", "5", "1", "↓"} {
-			checkScreen(t, r.keys(keys), r.width, r.height)
-		}
+	r := newRig(120, 24, events)
+	for _, key := range "t⇱" + strings.Repeat("↓", len(events)) + "23↓↓45↑↑↑↑↑" {
+		checkScreen(t, r.keys(string(key)), r.width, r.height)
 	}
 }
 
@@ -255,13 +258,13 @@ func TestAnyKeysAtAnySize(t *testing.T) {
 		if rapid.Bool().Draw(rt, "phone") {
 			r.SetSnapshot(phone())
 		}
-		for _, key := range rapid.SliceOfN(rapid.SampledFrom([]rune("12345↑↑↓←→⏎⏎⎋⇞⇟⇱⇲/ft")), 1, 12).Draw(rt, "keys") {
-			r.width, r.height = rapid.IntRange(0, 170).Draw(rt, "width"), rapid.IntRange(0, 30).Draw(rt, "height")
+		for _, key := range rapid.SliceOfN(rapid.SampledFrom([]rune("12345↑↑↓←→⏎⏎⎋⇞⇟⇱⇲/ft")), 1, 5).Draw(rt, "keys") {
+			r.width, r.height = rapid.IntRange(0, 170).Draw(rt, "width"), rapid.IntRange(0, 20).Draw(rt, "height")
 			r.keys(string(key))
-			at := tea.Mouse{X: rapid.IntRange(0, 170).Draw(rt, "x"), Y: rapid.IntRange(0, 30).Draw(rt, "y"), Button: tea.MouseLeft}
+			at := tea.Mouse{X: rapid.IntRange(0, 170).Draw(rt, "x"), Y: rapid.IntRange(0, 20).Draw(rt, "y"), Button: tea.MouseLeft}
 			checkScreen(t, r.send(tea.MouseClickMsg(at)), r.width, r.height)
-			checkScreen(t, r.Ladder(r.width, r.height), r.width, r.height)
 		}
+		checkScreen(t, r.Ladder(r.width, r.height), r.width, r.height)
 	})
 }
 

@@ -166,10 +166,7 @@ func (l *Ladder) column(name string) Column {
 	}
 	c, ok := l.find(name)
 	if !ok {
-		used := l.Columns()
-		for c = 0; c < OthersColumn && used.Has(c); c++ {
-		}
-		if c < OthersColumn {
+		if c = min(l.Columns().firstFree(), OthersColumn); c < OthersColumn {
 			l.units[c] = unit{name: name}
 		}
 	}

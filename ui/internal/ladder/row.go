@@ -104,6 +104,8 @@ func (s Columns) Has(c Column) bool { return s&c.set() != 0 }
 
 func (s Columns) Len() int { return bits.OnesCount32(uint32(s)) }
 
+func (s Columns) firstFree() Column { return Column(bits.TrailingZeros32(^uint32(s))) }
+
 // All yields the columns from left to right.
 func (s Columns) All() iter.Seq[Column] {
 	return func(yield func(Column) bool) {
