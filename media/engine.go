@@ -56,7 +56,7 @@ type Engine struct {
 	speech  chan Speech
 	notices chan Notice
 
-	// The devices' threads take mu too, so it is never held across anything slow.
+	// The devices wait for mu too, so it is never held across anything slow.
 	mu                      sync.Mutex
 	input, output           *audio.Port
 	capture                 capture

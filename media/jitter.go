@@ -176,7 +176,7 @@ func (b *jitterBuffer) concealedBefore(h heldFrame) int {
 	if b.last.frame.ComfortNoise() || missing > 0 && lostPackets <= 0 {
 		return max(0, min(missing, lostPackets)) // the rest was a pause that the sender meant
 	}
-	return max(1, missing, (b.waited+amrwb.FrameSamples/2)/amrwb.FrameSamples)
+	return max(1, min(missing, lostPackets*amrwb.MaxFrames), (b.waited+amrwb.FrameSamples/2)/amrwb.FrameSamples)
 }
 
 // surplus is how much later than necessary frames are being played. It is negative when they

@@ -1,49 +1,59 @@
-// The PortAudio callbacks. A card calls back every 5 ms, and entering Go from its thread costs
-// more than the work to be done, so these move the samples and enter Go about once a frame, and
-// not at all while nobody talks.
+// The PortAudio callbacks, which only move samples. About once a frame, and not at all while
+// nobody talks, a callback hands its buffer to a goroutine and waits for the answer.
+//
+// Calling Go from the callback would be simpler, but each such call leaves Go's monitor thread
+// polling for 10 ms, which costs more than all the rest of the audio path.
 
 #include "card.h"
 
-#include <pthread.h>
+#include <errno.h>
+#include <semaphore.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-#include "_cgo_export.h"
+#include <unistd.h>
 
 struct card {
-	uintptr_t handle;
 	int channels;
+	int requests; // a pipe to the goroutine
+	sem_t answered;
+	int answer;
 	atomic_int woken;
 	atomic_uint callbacks, glitches;
 
-	// The rest belongs to the callback's thread.
+	// The rest belongs to the callback's thread, except while it waits for an answer.
 	int want; // what Go last answered; 0 while it is idle
 	int held;
 	int16_t samples[CARD_ROOM];
 };
 
-card *card_new(uintptr_t handle, int channels) {
+card *card_new(int requests, int channels) {
 	card *c = calloc(1, sizeof *c);
-	if (c) {
-		c->handle = handle;
-		c->channels = channels;
-	}
+	if (!c)
+		abort();
+	c->requests = requests;
+	c->channels = channels;
+	sem_init(&c->answered, 0, 0);
 	return c;
 }
 
 void card_wake(card *c) { c->woken = 1; }
 unsigned card_callbacks(card *c) { return c->callbacks; }
 unsigned card_glitches(card *c) { return c->glitches; }
+int16_t *card_samples(card *c) { return c->samples; }
 
-// PortAudio stops a stream by cancelling its thread, which must not happen inside Go.
-static int transfer(card *c, int16_t *samples, int count, int need) {
-	int state;
-	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
-	int answer = cardTransfer(c->handle, samples, count, need);
-	pthread_setcancelstate(state, NULL);
-	return answer;
+void card_answer(card *c, int answer) {
+	c->answer = answer;
+	sem_post(&c->answered);
+}
+
+static int ask(card *c, card_request request) {
+	if (write(c->requests, &request, sizeof request) != sizeof request)
+		return 0;
+	while (sem_wait(&c->answered) != 0 && errno == EINTR)
+		;
+	return c->answer;
 }
 
 static void record(card *c, const int16_t *in, int frames) {
@@ -60,7 +70,7 @@ static void record(card *c, const int16_t *in, int frames) {
 		c->samples[c->held++] = sum / c->channels;
 	}
 	if (c->held >= c->want || c->held + frames > CARD_ROOM) {
-		c->want = transfer(c, c->samples, c->held, 0);
+		c->want = ask(c, (card_request){.end = c->held});
 		c->held = 0;
 	}
 }
@@ -69,7 +79,7 @@ static void play(card *c, int16_t *out, int frames) {
 	if (atomic_exchange(&c->woken, 0))
 		c->want = 1;
 	if (c->want && c->held < frames) {
-		c->want = transfer(c, c->samples + c->held, CARD_ROOM - c->held, frames - c->held);
+		c->want = ask(c, (card_request){.start = c->held, .end = CARD_ROOM, .need = frames - c->held});
 		c->held += c->want;
 	}
 	int count = c->held < frames ? c->held : frames;
@@ -103,7 +113,7 @@ PaError card_open(card *c, PaStream **stream, const PaStreamParameters *in,
 // ALSA, JACK and PortAudio chatter through C's stdio at any time and from any thread. Go writes
 // to the descriptors themselves, so replacing the streams hides no output of ours and no panic.
 void silence_c_libraries(void) {
-#if defined(__GLIBC__) || defined(__APPLE__)
+#ifdef __GLIBC__
 	FILE *nowhere = fopen("/dev/null", "we");
 	if (nowhere)
 		stdout = stderr = nowhere;

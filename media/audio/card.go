@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime/cgo"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -103,12 +102,13 @@ var formats = func(native format) (list []format) {
 
 // card is a running PortAudio stream.
 type card struct {
-	shared  *C.card
-	handle  cgo.Handle
-	stream  unsafe.Pointer
-	name    string
-	latency time.Duration
-	stopped atomic.Bool
+	shared   *C.card
+	requests *os.File // the end of the pipe that the callback writes to
+	served   chan struct{}
+	stream   unsafe.Pointer
+	name     string
+	latency  time.Duration
+	stopped  atomic.Bool
 }
 
 func openCard(d direction, name string, buffer time.Duration, t transfer) (stream, error) {
@@ -128,7 +128,10 @@ func openCard(d direction, name string, buffer time.Duration, t transfer) (strea
 		native.channels = int(info.maxInputChannels)
 	}
 	for _, f := range formats(native) {
-		c := &card{name: device.Name, handle: cgo.NewHandle(atRate(d, f.rate, t))}
+		var c *card
+		if c, err = newCard(device.Name, f.channels, atRate(d, f.rate, t)); err != nil {
+			break
+		}
 		if err = c.start(d, device, f, buffer); err == nil {
 			return c, nil
 		}
@@ -137,10 +140,32 @@ func openCard(d direction, name string, buffer time.Duration, t transfer) (strea
 	return nil, fmt.Errorf("%q does not open: %w", device.Name, err)
 }
 
-func (c *card) start(d direction, device Device, f format, buffer time.Duration) error {
-	if c.shared = C.card_new(C.uintptr_t(c.handle), C.int(f.channels)); c.shared == nil {
-		return errors.New("out of memory")
+func newCard(name string, channels int, t transfer) (*card, error) {
+	r, w, err := os.Pipe()
+	if err != nil {
+		return nil, err
 	}
+	c := &card{name: name, requests: w, served: make(chan struct{})}
+	c.shared = C.card_new(C.int(w.Fd()), C.int(channels))
+	go c.serve(r, t)
+	return c, nil
+}
+
+// serve answers the callback until the pipe closes.
+func (c *card) serve(requests *os.File, t transfer) {
+	defer close(c.served)
+	defer requests.Close()
+	samples := unsafe.Slice((*int16)(unsafe.Pointer(C.card_samples(c.shared))), C.CARD_ROOM)
+	var r C.card_request
+	for {
+		if _, err := requests.Read(unsafe.Slice((*byte)(unsafe.Pointer(&r)), C.sizeof_card_request)); err != nil {
+			return
+		}
+		C.card_answer(c.shared, C.int(t(samples[r.start:r.end], int(r.need))))
+	}
+}
+
+func (c *card) start(d direction, device Device, f format, buffer time.Duration) error {
 	var in, out *C.PaStreamParameters = nil, &C.PaStreamParameters{
 		device:           C.PaDeviceIndex(device.Index),
 		channelCount:     C.int(f.channels),
@@ -192,12 +217,7 @@ func (c *card) stop() {
 }
 
 func (c *card) free() {
+	c.requests.Close()
+	<-c.served
 	C.free(unsafe.Pointer(c.shared))
-	c.handle.Delete()
-}
-
-//export cardTransfer
-func cardTransfer(handle C.uintptr_t, samples *C.int16_t, count, need C.int) C.int {
-	t := cgo.Handle(handle).Value().(transfer)
-	return C.int(t(unsafe.Slice((*int16)(unsafe.Pointer(samples)), count), int(need)))
 }

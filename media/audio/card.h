@@ -6,7 +6,14 @@
 
 typedef struct card card;
 
-card *card_new(uintptr_t handle, int channels);
+// card_request asks Go to take, or to fill, a part of a card's samples.
+typedef struct {
+	int start, end, need;
+} card_request;
+
+card *card_new(int requests, int channels);
+int16_t *card_samples(card *c);
+void card_answer(card *c, int answer);
 void card_wake(card *c);
 unsigned card_callbacks(card *c);
 unsigned card_glitches(card *c);

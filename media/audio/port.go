@@ -9,11 +9,11 @@ import (
 	"time"
 )
 
-// Recorder takes sound from a microphone, on the device's thread. It returns how many more
+// Recorder takes sound from a microphone, while the device waits. It returns how many more
 // samples it wants before it is called again, or 0 to be left alone until the next Wake.
 type Recorder func(samples []int16) (want int)
 
-// Player gives sound to a loudspeaker, on the device's thread. It writes at least need samples
+// Player gives sound to a loudspeaker, while the device waits. It writes at least need samples
 // to out and returns their number, or returns 0 to be left alone until the next Wake.
 type Player func(out []int16, need int) int
 
