@@ -25,6 +25,11 @@ func TestRenderConcealsLoss(t *testing.T) {
 	if playout.Concealed != 1 || (loudTime(sound)-time.Second).Abs() > 20*milli {
 		t.Errorf("%+v, loud for %v", playout, loudTime(sound))
 	}
+	for block := range slices.Chunk(sound[place(19)/sampleTime:place(30)/sampleTime], 160) {
+		if level := strength(block, 200); level < 2500 {
+			t.Errorf("the voice sank to %.0f of 5000 around the loss", level)
+		}
+	}
 	if sound, _ := Render(nil); len(sound) != 0 {
 		t.Error("sound from nothing")
 	}

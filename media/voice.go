@@ -12,7 +12,7 @@ const (
 	// abandonWait is how long a burst that nobody finished keeps its decoder with nothing to play.
 	abandonWait = time.Second
 	// resumeOverlap blends made-up sound into the frame that ends it.
-	resumeOverlap = 40
+	resumeOverlap = 80
 )
 
 // voice turns one burst's packets into sound.
@@ -27,10 +27,12 @@ type voice struct {
 	finished bool
 	closes   time.Duration // when finished, the end of the wait for stragglers
 
-	decoder *amrwb.Decoder // nil while the voice rests
-	pcm     *amrwb.PCM
-	filler  []int16 // concealment or comfort noise in pcm, not yet used
-	sound   []int16 // ready to be mixed
+	decoder   *amrwb.Decoder // nil while the voice rests
+	pcm       *amrwb.PCM     // what it last gave
+	pausing   bool           // the last frame was comfort noise
+	noise     []int16        // comfort noise in pcm, not yet used
+	concealer concealer
+	sound     []int16 // ready to be mixed
 }
 
 func (v *voice) hear(now time.Duration, p Packet) {
@@ -58,7 +60,7 @@ func (v *voice) cut(now time.Duration) {
 func (v *voice) rest() {
 	if v.decoder != nil {
 		v.decoder.Close()
-		v.decoder, v.pcm, v.filler = nil, nil, nil
+		v.decoder, v.pcm, v.noise = nil, nil, nil
 	}
 }
 
@@ -92,10 +94,10 @@ func (v *voice) play(f amrwb.Frame, afterGap bool) {
 	}
 	var overlap [resumeOverlap]int16
 	old := overlap[:0]
-	if afterGap && (len(v.filler) > 0 || !v.filled()) {
+	if afterGap {
 		old = v.makeUp(old, resumeOverlap)
 	}
-	v.filler = nil
+	v.pausing, v.noise, v.concealer.at = f.ComfortNoise(), nil, 0
 	v.decoder.Decode(f, v.pcm)
 	crossFade(v.pcm[:], old)
 
@@ -104,22 +106,21 @@ func (v *voice) play(f amrwb.Frame, afterGap bool) {
 	v.buffer.rescaled(len(v.sound) - before)
 }
 
-// filled reports whether the decoder has made up any sound since the last frame. If all of that
-// was played, the next frame follows on from it by itself.
-func (v *voice) filled() bool { return v.filler != nil }
-
-// makeUp appends the decoder's concealment or comfort noise, or silence before the first frame.
+// makeUp appends n samples for which there is no frame.
 func (v *voice) makeUp(out []int16, n int) []int16 {
-	if v.decoder == nil {
+	switch {
+	case v.decoder == nil:
 		return append(out, make([]int16, n)...)
+	case !v.pausing:
+		return v.concealer.extend(out, v.pcm, n)
 	}
 	for n > 0 {
-		if len(v.filler) == 0 {
+		if len(v.noise) == 0 {
 			v.decoder.Decode(nil, v.pcm)
-			v.filler = v.pcm[:]
+			v.noise = v.pcm[:]
 		}
-		taken := min(n, len(v.filler))
-		out, v.filler, n = append(out, v.filler[:taken]...), v.filler[taken:], n-taken
+		taken := min(n, len(v.noise))
+		out, v.noise, n = append(out, v.noise[:taken]...), v.noise[taken:], n-taken
 	}
 	return out
 }
