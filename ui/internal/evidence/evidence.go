@@ -86,6 +86,9 @@ func (s *Source) openFolder(dir string) error {
 		return fmt.Errorf("%s is not a recording: it holds neither %s nor %s", dir, recorder.EventsFile, recorder.CaptureFile)
 	case errEvents != nil && errCapture != nil:
 		return fmt.Errorf("%w, and %s cannot be read: %w", errEvents, recorder.CaptureFile, errCapture)
+	case errors.Is(errCapture, fs.ErrNotExist):
+		s.warnings = append(s.warnings, "no audio and no check of the packets, since there is no "+recorder.CaptureFile)
+		return nil
 	case errCapture != nil:
 		s.warnings = append(s.warnings, fmt.Sprintf("no audio and no check of the packets, since %s cannot be read: %v", recorder.CaptureFile, errCapture))
 		return nil

@@ -507,8 +507,8 @@ func FuzzObserver(f *testing.F) {
 		var records []capture.Record
 		for in := bytes.NewBuffer(input); in.Len() >= 5; {
 			head := in.Next(5)
-			delay := time.Duration(int8(head[1]))
-			now = now.Add(delay * delay * delay * time.Millisecond / 8)
+			delay := int(int8(head[1]))
+			now = now.Add(time.Duration(delay*delay*delay) * time.Millisecond / 8)
 			records = append(records, capture.Record{Time: now, Frame: len(records) + 1, Packet: sidelink.Packet{
 				From: netip.AddrPortFrom(senders[head[0]&1], 1), To: places[int(head[0]>>1)%len(places)],
 				TOS: head[2], TTL: sidelink.HopLimit, Payload: in.Next(int(head[3])<<8 | int(head[4])),

@@ -162,7 +162,7 @@ func (r *Report) accessPlots(f frame, talkers palette) (plots []plot) {
 		}
 	}
 	if len(samples[trace.WaitQueue])+len(crosses) > 0 {
-		waits := newPlot(f, "Queued, and denied (×)", "ms", samples[trace.WaitQueue], 1000, 0)
+		waits := newPlot(f, waitTitles[trace.WaitQueue], "ms; × is denied", samples[trace.WaitQueue], 1000, 0)
 		waits.Crosses = crosses
 		plots = append(plots, waits)
 	}

@@ -274,13 +274,13 @@ func longRecording(b *testing.B, length time.Duration) string {
 // BenchmarkReport goes from the files to the page. MB-sys is all that the Go runtime has taken
 // from the system so far, for making the recordings too.
 func BenchmarkReport(b *testing.B) {
-	for _, hours := range []time.Duration{1, 10} {
+	for _, hours := range []int{1, 10} {
 		b.Run(fmt.Sprintf("%dh", hours), func(b *testing.B) {
-			dir := longRecording(b, hours*time.Hour)
+			dir := longRecording(b, time.Duration(hours)*time.Hour)
 			for _, source := range [][2]string{{"recording", dir}, {"capture", filepath.Join(dir, recorder.CaptureFile)}} {
 				b.Run(source[0], func(b *testing.B) {
 					for b.Loop() {
-						if r := build(b, source[1]); r.WriteHTML(io.Discard) != nil || len(r.Bursts) < 350*int(hours) || len(r.Findings) > 0 {
+						if r := build(b, source[1]); r.WriteHTML(io.Discard) != nil || len(r.Bursts) < 350*hours || len(r.Findings) > 0 {
 							b.Fatalf("%d bursts, findings %v", len(r.Bursts), r.Findings)
 						}
 					}

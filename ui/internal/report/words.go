@@ -13,8 +13,11 @@ func clockTime(t time.Time) string { return t.UTC().Format(time.TimeOnly) }
 func inMillis(m trace.Millis) float64 { return float64(m) / float64(time.Millisecond) }
 
 func milliseconds(m trace.Millis) string {
-	if time.Duration(m).Abs() < 10*time.Millisecond {
+	switch d := time.Duration(m); {
+	case d.Abs() < 10*time.Millisecond:
 		return fmt.Sprintf("%.1f ms", inMillis(m))
+	case d.Abs() >= 2*time.Second:
+		return fmt.Sprintf("%.3f s", d.Seconds())
 	}
 	return fmt.Sprintf("%.0f ms", inMillis(m))
 }
