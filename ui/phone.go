@@ -25,7 +25,7 @@ func RunPhone(ctx context.Context, p Phone, events *trace.Subscription, options 
 
 func runPhone(ctx context.Context, p Phone, events *trace.Subscription, options PhoneOptions, terminal ...tea.ProgramOption) error {
 	defer events.Close()
-	options.Tip = "Alone? Run `sidetone demo` for a simulated team, or start a second phone in another terminal."
+	options.Tip = `Alone? Run "sidetone demo" for a simulated team, or start a second phone in another terminal.`
 	return run(ctx, phoneProgram{screen.New(p, options), events}, terminal...)
 }
 

@@ -9,40 +9,64 @@ import (
 	"sidetone/ui/internal/theme"
 )
 
-// attention is what must not be missed, on any page: an incoming call, an
-// emergency on another call, and the users in emergency.
+// attention is what must not be missed, on any page: an incoming call, the
+// calls that go on besides the selected one, and the users in emergency.
 func (m *Model) attention(width, height int) part {
-	incoming, ringing := m.incoming()
-	var calls, alerts []part
-	limit := max(height/8, 1)
-	waiting := 0
-	for _, c := range m.otherCalls() {
-		if ringing && c.Name == incoming.Name || !urgent(c) && c.Phase != call.Incoming {
-			continue
-		}
-		if waiting++; len(calls) < limit {
-			calls = append(calls, m.callBar(c, width))
-		}
+	var prompt part
+	others := m.otherCalls()
+	if c, ringing := m.incoming(); ringing {
+		prompt = m.incomingPrompt(c, width, height >= fullHeight)
+		others = slices.DeleteFunc(others, func(other call.Status) bool { return other.Name == c.Name })
 	}
-	for _, a := range m.view.Alerts[:min(len(m.view.Alerts), limit)] {
-		alerts = append(alerts, m.alertBar(a, width))
+	basic := slices.IndexFunc(others, func(c call.Status) bool { return !urgent(c) })
+	if basic < 0 {
+		basic = len(others)
 	}
-	// Neither kind may crowd out the other.
-	for len(calls)+len(alerts) > max(limit, 2) {
-		if len(calls) > len(alerts) {
-			calls = calls[:len(calls)-1]
-		} else {
-			alerts = alerts[:len(alerts)-1]
-		}
+	return stack(prompt, m.alarmBars(others[:basic], width, max(height/8, 2)), m.basicCallsBar(others[basic:], width))
+}
+
+// alarmBars gives urgent calls and alerts a bar each, up to a limit. Neither kind crowds out the other.
+func (m *Model) alarmBars(calls []call.Status, width, limit int) part {
+	alerts := m.view.Alerts
+	shownCalls := min(len(calls), limit-min(len(alerts), limit/2))
+	shownAlerts := min(len(alerts), limit-shownCalls)
+	var bars part
+	for _, c := range calls[:shownCalls] {
+		bars = stack(bars, m.callBar(c, width))
 	}
-	bars := stack(slices.Concat(calls, alerts)...)
-	if hidden := waiting + len(m.view.Alerts) - bars.height(); hidden > 0 {
+	for _, a := range alerts[:shownAlerts] {
+		bars = stack(bars, m.alertBar(a, width))
+	}
+	if hidden := len(calls) + len(alerts) - bars.height(); hidden > 0 {
 		bars = stack(bars, m.bar(theme.Danger, fmt.Sprintf("  and %d more: see the list", hidden), "", width))
 	}
-	if ringing {
-		return stack(m.incomingPrompt(incoming, width, height >= fullHeight), bars)
-	}
 	return bars
+}
+
+// basicCallsBar names the other calls in one line, so that no voice comes from nowhere.
+func (m *Model) basicCallsBar(calls []call.Status, width int) part {
+	if len(calls) == 0 {
+		return part{}
+	}
+	first, more := calls[0], ""
+	if len(calls) > 1 {
+		more = fmt.Sprintf(", and %d more", len(calls)-1)
+	}
+	return m.bar(theme.Accent, "▶ also in "+m.brief(first)+more, "", width).clickable(showCall(first.Name))
+}
+
+// brief names a call, with the latest news of it.
+func (m *Model) brief(c call.Status) string {
+	text := kindOf(c) + " " + inertName(c.Name)
+	switch {
+	case c.Phase != call.Active:
+		return text + ", " + phaseWords[c.Phase]
+	case c.Floor.Talker != "":
+		return text + ", " + m.who(c.Floor.Talker) + " talking"
+	case urgent(c):
+		return text + prefixed(", raised by ", m.who(c.RaisedBy))
+	}
+	return text
 }
 
 // otherCalls lists the live calls that are not selected, the most urgent first.
@@ -79,7 +103,7 @@ func (m *Model) incoming() (call.Status, bool) {
 }
 
 func (m *Model) bar(tone theme.Tone, left, right string, width int) part {
-	return lines(m.theme.Fill(tone).Render(theme.Spread(" "+left, right+" ", width)))
+	return lines(solid(m.theme.Fill(tone), theme.Spread(" "+left, right+" ", width)))
 }
 
 func showCall(name string) action {
@@ -90,16 +114,7 @@ func showCall(name string) action {
 }
 
 func (m *Model) callBar(c call.Status, width int) part {
-	text := "▲ " + kindOf(c) + " " + inertName(c.Name)
-	switch {
-	case c.Phase == call.Incoming:
-		text += ", INCOMING"
-	case c.Floor.Talker != "":
-		text += ", " + inertName(c.Floor.Talker) + " talking"
-	default:
-		text += prefixed(", raised by ", m.who(c.RaisedBy))
-	}
-	return m.bar(theme.ToneOf(c.Type), text, "g go there", width).clickable(showCall(c.Name))
+	return m.bar(theme.ToneOf(c.Type), "▲ "+m.brief(c), "g go there", width).clickable(showCall(c.Name))
 }
 
 func (m *Model) alertBar(a call.Alert, width int) part {

@@ -66,15 +66,15 @@ func (m *Model) panel(width, height int) part {
 func (m *Model) banner(c call.Status, width, height int) part {
 	word, tone := m.headline(c)
 	fill := m.theme.Fill(tone)
-	banner := lines(fill.Render(caption(c, width)))
+	banner := lines(solid(fill, caption(c, width)))
 
 	const roomForBig = 9
 	letters := bigLetters(word, width-2)
 	if letters == nil || height < roomForBig {
-		return stack(banner, lines(fill.Render(theme.Centre(word, width))))
+		return stack(banner, lines(solid(fill, theme.Centre(word, width))))
 	}
 	for _, line := range letters {
-		banner.lines = append(banner.lines, fill.Render(theme.Centre(line, width)))
+		banner.lines = append(banner.lines, solid(fill, theme.Centre(line, width)))
 	}
 	return stack(banner, lines(m.theme.Hem(tone, width)))
 }
@@ -112,7 +112,7 @@ func (m *Model) floor(c call.Status, width int) string {
 		if theme.Width(left+right)+3 > width {
 			right = ""
 		}
-		return m.theme.Fill(tone).Render(theme.Spread(" "+left, right+" ", width))
+		return m.bar(tone, left, right, width).lines[0]
 	}
 	switch {
 	case m.onAir(c):

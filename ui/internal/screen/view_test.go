@@ -68,6 +68,10 @@ func TestWhatTheViewSays(t *testing.T) {
 		{"YOUR ALERT is on for fire · heard by bravo", func(v *phone.View) {
 			v.Alerts = []call.Alert{{User: "alpha", Group: "fire", Own: true, Acknowledged: []string{"bravo"}}}
 		}},
+		{"also in private call delta, delta talking, and 1 more", func(v *phone.View) {
+			v.Calls[screentest.Medic].Phase = call.Active
+			v.Calls[screentest.Delta].Phase, v.Calls[screentest.Delta].Floor.Talker = call.Active, "delta"
+		}},
 		{"and 47 more", func(v *phone.View) { v.Alerts = make([]call.Alert, 50) }},
 	}
 	for _, c := range cases {
