@@ -1,8 +1,6 @@
 package media
 
-import (
-	"time"
-)
+import "time"
 
 const (
 	// The recent past is so many spans of so many frames: about 2.5 s, or eight of the

@@ -32,7 +32,7 @@ type Options struct {
 	// index), a .wav file or "none". Empty means the system's default.
 	Input, Output string
 	Tones         bool
-	// Buffer is the sound card's first buffer size. Zero means 5 ms.
+	// Buffer is the sound card's first buffer size. Zero means 5 ms. A microphone's is at least 10 ms.
 	Buffer time.Duration
 	// JitterFloor is the least that a frame waits in the jitter buffer.
 	JitterFloor time.Duration
@@ -44,7 +44,7 @@ type Status struct {
 	InputLevel, OutputLevel float64 // peak meters: 0 is -60 dBFS, 1 is full scale
 	Asleep                  bool
 	Problem                 string        // why a device is not the one asked for
-	Buffer                  time.Duration // the larger of the sound card's buffers; zero without one
+	Buffer                  time.Duration // the loudspeaker's; zero without a sound card
 	Played, Concealed       int           // frames since Open
 }
 
@@ -331,7 +331,7 @@ func (e *Engine) Status() Status {
 	return Status{
 		Input: in.Device, Output: out.Device,
 		InputLevel: e.inputLevel.read(now), OutputLevel: e.outputLevel.read(now),
-		Asleep: e.asleep, Problem: problem, Buffer: max(in.Buffer, out.Buffer),
+		Asleep: e.asleep, Problem: problem, Buffer: out.Buffer,
 		Played: e.mixer.played, Concealed: e.mixer.concealed,
 	}
 }

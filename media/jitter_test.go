@@ -82,6 +82,7 @@ func (c linkCondition) run() (h hearing, stats Stats) {
 func TestLinkConditions(t *testing.T) {
 	for _, c := range linkConditions() {
 		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
 			h, stats := c.run()
 			if got := medianDelay(h.delays); got > c.median {
 				t.Errorf("median delay %v, want at most %v", got, c.median)

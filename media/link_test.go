@@ -81,8 +81,8 @@ func jittering(most time.Duration) impairment {
 	}
 }
 
-func drifting(ppm time.Duration) impairment {
-	return func(sent time.Duration, _ *rand.Rand) time.Duration { return sent + sent*ppm/1e6 }
+func drifting(ppm int64) impairment {
+	return func(sent time.Duration, _ *rand.Rand) time.Duration { return sent + time.Duration(int64(sent)*ppm/1e6) }
 }
 
 // backlog holds the first half second back, then sends at twice real time.

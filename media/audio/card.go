@@ -90,7 +90,7 @@ func check(code C.PaError) error {
 // format is how a device is driven.
 type format struct{ rate, channels int }
 
-// formats lists what to try on a device, best first.
+// formats lists what to try on a device, best first. Tests replace it to play a fussy device.
 var formats = func(native format) (list []format) {
 	for _, rate := range []int{sampleRate, 48000, native.rate, 44100} {
 		for _, channels := range []int{1, 2, native.channels} {
@@ -177,7 +177,8 @@ func (c *card) start(d direction, device Device, f format, buffer time.Duration)
 	}
 	var opened unsafe.Pointer
 	frames := C.ulong(buffer * time.Duration(f.rate) / time.Second)
-	if err := check(C.card_open(c.shared, &opened, in, out, C.double(f.rate), frames)); err != nil {
+	code := C.card_open(c.shared, &opened, in, out, C.double(f.rate), frames) //nolint:gocritic // it sees cgo's generated code
+	if err := check(code); err != nil {
 		return err
 	}
 	if err := check(C.Pa_StartStream(opened)); err != nil {

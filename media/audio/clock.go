@@ -1,8 +1,6 @@
 package audio
 
-import (
-	"time"
-)
+import "time"
 
 const (
 	// clockBuffer is the least that a clock asks its client to play.
@@ -77,9 +75,9 @@ func (c *clock) record(sound []int16) {
 		case <-c.woken:
 			rest, delivered, want = sound, time.Now(), 1
 		case <-c.timer.C:
-			due := time.Since(delivered) / sampleTime
-			delivered = delivered.Add(due * sampleTime)
-			samples := block[:min(len(block), int(due))]
+			due := time.Since(delivered).Truncate(sampleTime)
+			delivered = delivered.Add(due)
+			samples := block[:min(due, maxClockLag)/sampleTime]
 			clear(samples)
 			rest = rest[copy(samples, rest):]
 			want = c.client(samples, 0)

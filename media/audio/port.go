@@ -47,7 +47,7 @@ type Config struct {
 	// Device is a PortAudio device's name, a unique part of it or its index; a .wav file;
 	// None; or empty for the system's default.
 	Device string
-	// Buffer is the sound card's first buffer size. Zero means 5 ms.
+	// Buffer is the sound card's first buffer size. Zero means 5 ms. A microphone's is at least 10 ms.
 	Buffer time.Duration
 	// Report is told what the user should know; lost means that a working device has stopped.
 	// It must not block.
@@ -72,6 +72,7 @@ type Port struct {
 	report    func(text string, lost bool)
 
 	asleep  atomic.Bool
+	busy    atomic.Bool            // the client has work
 	request atomic.Pointer[string] // a device to switch to
 	poke    chan struct{}
 	quit    chan struct{}
@@ -108,6 +109,9 @@ func open(system soundSystem, d direction, c Config, client transfer) (*Port, er
 		return nil, first.err
 	}
 	buffer := max(minBuffer, min(maxBuffer, cmp.Or(c.Buffer, defaultBuffer)))
+	if d == input {
+		buffer = max(buffer, minInputBuffer)
+	}
 	s := &supervisor{Port: p, firstBuffer: buffer, buffer: buffer}
 	s.adopt(first)
 	go s.run()
@@ -152,7 +156,9 @@ func (p *Port) gated() (transfer, *atomic.Bool) {
 		if !live.Load() {
 			return 0
 		}
-		return p.client(samples, need)
+		n := p.client(samples, need)
+		p.busy.Store(n > 0)
+		return n
 	}, live
 }
 

@@ -39,7 +39,7 @@ type bench struct {
 	*Port
 	t                                 *testing.T
 	unplugged, glitching, interrupted atomic.Bool
-	hanging                           atomic.Bool
+	hanging, released                 atomic.Bool
 	unhang                            chan struct{}
 	tries, streams, samples           atomic.Int64
 
@@ -104,6 +104,9 @@ func onBench(t *testing.T, prepare, test func(*bench)) {
 			b.reports = append(b.reports, text)
 		}
 		b.Port, _ = open(system, input, Config{Report: report}, func(samples []int16, _ int) int {
+			if b.released.Load() {
+				return 0
+			}
 			b.samples.Add(int64(len(samples)))
 			return 320
 		})
@@ -182,7 +185,7 @@ func TestACloseThatHangs(t *testing.T) {
 	})
 }
 
-func TestBuffersGrowOnlyForRepeatedGlitches(t *testing.T) {
+func TestBuffersGrowForRepeatedGlitchesAndShrinkWhenIdle(t *testing.T) {
 	onBench(t, nil, func(b *bench) {
 		glitch := func(d time.Duration) {
 			b.glitching.Store(true)
@@ -194,9 +197,14 @@ func TestBuffersGrowOnlyForRepeatedGlitches(t *testing.T) {
 			b.expect(5*time.Second, "default", "")
 		}
 		glitch(2 * time.Second)
-		b.expect(0, "default", "the microphone could not keep up, so its buffer is now 10ms")
-		if glitch(time.Minute); b.State().Buffer != maxBuffer {
-			b.t.Errorf("%+v", b.State())
+		b.expect(0, "default", "the microphone could not keep up, so its buffer is now 15ms")
+		glitch(time.Minute)
+		if time.Sleep(time.Minute); b.State().Buffer != maxBuffer {
+			b.t.Errorf("in mid-press: %+v", b.State())
+		}
+		b.released.Store(true)
+		if time.Sleep(time.Second); b.State().Buffer != minInputBuffer {
+			b.t.Errorf("after the press: %+v", b.State())
 		}
 	})
 }
@@ -231,6 +239,31 @@ func TestSwitchingCards(t *testing.T) {
 	})
 }
 
+func TestAFullWAVOutputIsReportedOnceAndPlayGoesOn(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var reports, calls atomic.Int64
+		config := Config{Device: filepath.Join(t.TempDir(), "out.wav"), Report: func(string, bool) { reports.Add(1) }}
+		var talking atomic.Bool
+		p, err := OpenOutput(config, func(_ []int16, need int) int {
+			if !talking.Load() {
+				return 0
+			}
+			calls.Add(1)
+			return need
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		time.Sleep(38 * time.Hour)
+		talking.Store(true)
+		p.Wake()
+		time.Sleep(time.Second)
+		if <-p.Close(); reports.Load() != 1 || calls.Load() < 200 || !strings.Contains(p.State().Problem, "37 hours") {
+			t.Errorf("%d reports, %d calls, %+v", reports.Load(), calls.Load(), p.State())
+		}
+	})
+}
+
 func TestRecordTestJudgesTheLevel(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		path := filepath.Join(t.TempDir(), "mic.wav")
@@ -242,6 +275,18 @@ func TestRecordTestJudgesTheLevel(t *testing.T) {
 			if len(sound) != sampleRate || !strings.Contains(v.Problem, want) || (v.Remedy == "") != (want == "") {
 				t.Errorf("peak %d: %d samples, %+v", peak, len(sound), v)
 			}
+		}
+	})
+}
+
+func TestPlayReturnsWhenTheSoundHasBeenHeard(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		path, sound, start := filepath.Join(t.TempDir(), "out.wav"), sine(1000, sampleRate, sampleRate), time.Now()
+		if err := Play(t.Context(), path, sound); err != nil || time.Since(start) != time.Second {
+			t.Errorf("%v after %v", err, time.Since(start))
+		}
+		if got, err := readWAVFile(path); err != nil || len(got) < len(sound) || errorLevel(got, sound) > -100 {
+			t.Errorf("%d samples, %v", len(got), err)
 		}
 	})
 }

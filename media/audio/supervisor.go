@@ -11,6 +11,9 @@ const (
 	minBuffer     = time.Millisecond
 	defaultBuffer = 5 * time.Millisecond
 	maxBuffer     = 40 * time.Millisecond
+	// Speech waits for its frame to fill, and a frame ends with a buffer, so a smaller one than
+	// this would cost CPU and save no delay.
+	minInputBuffer = 10 * time.Millisecond
 
 	checkInterval = 250 * time.Millisecond
 	// A card is dead after so many checks with no callback. Checks are counted, not timed,
@@ -20,9 +23,12 @@ const (
 	startingChecks = 8
 	retryChecks    = 4
 
-	// The buffer doubles when so many checks within glitchMemory have found a glitch.
+	// The buffer grows by a step when so many checks within glitchMemory have found a glitch.
+	bufferStep    = 5 * time.Millisecond
 	glitchyChecks = 5
 	glitchMemory  = 10 * time.Second
+	// After a calm it tries its first size again, and waits twice as long the next time.
+	firstCalm = 30 * time.Second
 )
 
 var errStalled = errors.New("it has stopped; was it unplugged, or has the sound server gone?")
@@ -42,7 +48,10 @@ type supervisor struct {
 	announce bool // tell the user when the card starts
 	waited   int  // checks since the last sign of life, or the last failure
 	resting  bool // waiting before another try
-	glitches []time.Time
+
+	glitches   []time.Time
+	lastGlitch time.Time
+	calm       time.Duration
 
 	opening  chan choice // each is nil unless its job is under way
 	choosing chan choice
@@ -87,10 +96,7 @@ func (s *supervisor) steer() {
 	switch {
 	case s.asleep.Load():
 		s.resting = false
-		if s.card != nil {
-			s.dropCard()
-			s.buffer = max(s.firstBuffer, s.buffer/2) // the load that made it grow may have passed
-		}
+		s.dropCard()
 	case s.wantsCard && s.card == nil && s.opening == nil && !s.resting:
 		result := make(chan choice, 1)
 		s.opening, s.waited = result, 0
@@ -140,7 +146,7 @@ func (s *supervisor) adopt(c choice) {
 	s.clearProblem()
 	s.discard(s.attach(c.ready, 0))
 	s.name, s.wantsCard = c.name, c.ready == nil
-	s.buffer, s.worked, s.resting, s.waited = s.firstBuffer, false, false, 0
+	s.buffer, s.calm, s.worked, s.resting, s.waited = s.firstBuffer, firstCalm, false, false, 0
 }
 
 func (s *supervisor) switchTo(c choice) {
@@ -201,6 +207,9 @@ func (s *supervisor) checkCard() {
 		}
 		if s.last.glitches != before.glitches {
 			s.glitched()
+		} else if s.buffer > s.firstBuffer && time.Since(s.lastGlitch) > s.calm && !s.busy.Load() {
+			s.buffer, s.calm = s.firstBuffer, 2*s.calm
+			s.dropCard()
 		}
 	case s.proved && s.waited >= stalledChecks, s.waited >= startingChecks:
 		s.fail(errStalled)
@@ -209,11 +218,12 @@ func (s *supervisor) checkCard() {
 
 func (s *supervisor) glitched() {
 	s.glitches = slices.DeleteFunc(s.glitches, func(t time.Time) bool { return time.Since(t) > glitchMemory })
-	s.glitches = append(s.glitches, time.Now())
+	s.lastGlitch = time.Now()
+	s.glitches = append(s.glitches, s.lastGlitch)
 	if len(s.glitches) < glitchyChecks || s.buffer >= maxBuffer {
 		return
 	}
-	s.buffer = min(maxBuffer, 2*s.buffer)
+	s.buffer = min(maxBuffer, s.buffer+bufferStep)
 	s.dropCard()
 	s.report(fmt.Sprintf("the %s could not keep up, so its buffer is now %v", s.direction, s.buffer), false)
 }
