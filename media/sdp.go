@@ -68,7 +68,7 @@ type Writer struct {
 }
 
 // Marshal returns the SDP body. Speech and floor control share the speech address.
-func (d Description) Marshal(w Writer) (string, error) {
+func (d Description) Marshal(w Writer) string {
 	connection := &sdp.Address{Address: d.Speech.Addr().String()}
 	if d.Speech.Addr().IsMulticast() && d.Speech.Addr().Is4() {
 		connection.TTL = new(255)
@@ -97,8 +97,8 @@ func (d Description) Marshal(w Writer) (string, error) {
 	if d.Keyed {
 		body.WithValueAttribute("key-mgmt", "mikey "+base64.StdEncoding.EncodeToString(d.KeyMessage))
 	}
-	text, err := body.Marshal()
-	return string(text), err
+	text, _ := body.Marshal() // it only appends, and has no way to fail
+	return string(text)
 }
 
 func mediaName(kind string, at netip.AddrPort, protocol, format string) sdp.MediaName {
