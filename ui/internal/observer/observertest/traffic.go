@@ -124,9 +124,7 @@ func (u *Unit) Control(to netip.Addr, m monp.Message) {
 
 // SDP describes a stream in the unit's format.
 func (u *Unit) SDP(speech netip.AddrPort) string {
-	body, err := media.Description{Speech: speech, Floor: floorOf(speech), Format: u.Format}.Marshal(media.Writer{Address: u.Address, FramesPerPacket: 1})
-	u.t.check(err)
-	return body
+	return media.Description{Speech: speech, Floor: floorOf(speech), Format: u.Format}.Marshal(media.Writer{Address: u.Address, FramesPerPacket: 1})
 }
 
 func floorOf(speech netip.AddrPort) netip.AddrPort {
