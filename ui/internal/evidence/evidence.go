@@ -110,8 +110,8 @@ func (s *Source) openEvents(path string) error {
 		return nil
 	}
 	s.ready = first
-	// The recording knows better than the team file how its packets were marked.
-	if ready.PriorityMap != "" && ready.PriorityMap != s.priorities.Name {
+	// The recording knows better than the team file how its packets were marked, unless that turns the check off.
+	if ready.PriorityMap != "" && ready.PriorityMap != s.priorities.Name && s.priorities.Name != "none" {
 		if s.priorities, ok = sidelink.Preset(ready.PriorityMap); !ok {
 			s.warnings = append(s.warnings, fmt.Sprintf(
 				"markings are not checked: the priority map is %.40q, so it takes the trial's team file (--profile)", ready.PriorityMap))

@@ -46,7 +46,22 @@ func (o *Observer) floor(p *packet, c *call) {
 	if c != nil && len(messages) > 0 {
 		c.protected, c.plain = false, true
 		o.checkMarking(p, c, mediaPlane, what)
+		// A sender that names the type we know cannot be acting on a change that we missed.
+		if kind, ok := indicated(&messages[0]); ok && kind == c.kind {
+			o.convict(c, func(s suspect) bool { return s.LastPacket == p.Frame })
+		}
 	}
+}
+
+// indicated returns the call type of a message's Floor Indicator, if it has one.
+func indicated(m *mcpt.Message) (kind trace.CallType, ok bool) {
+	switch {
+	case m.Indicator&mcpt.EmergencyCall != 0:
+		kind = trace.Emergency
+	case m.Indicator&mcpt.PerilCall != 0:
+		kind = trace.Peril
+	}
+	return kind, m.Present&mcpt.HasIndicator != 0
 }
 
 // protectedFloor goes by the eight octets that SRTCP leaves in clear.

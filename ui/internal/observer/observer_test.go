@@ -409,6 +409,17 @@ func TestMarkingGoesByThePriorityMap(t *testing.T) {
 	}
 }
 
+func TestMarkingAgainstItsOwnIndicatorIsToldAtOnce(t *testing.T) {
+	air, o := ot.New(t), newObserver(t)
+	air.Alpha.Originate(ot.Emergency)
+	air.Alpha.Type.Media = ot.Basic.Media
+	air.Alpha.Floor(mcpt.Taken)
+	o.Observe(air.Records[0])
+	if told := details[trace.Finding](o.Observe(air.Records[1])); len(told) != 1 || told[0].Name != wrongMarking {
+		t.Errorf("told %+v", told)
+	}
+}
+
 func TestPacketsCapturedTwiceCountOnce(t *testing.T) {
 	for name, test := range cleanScenes {
 		var twice []capture.Record

@@ -100,11 +100,8 @@ func (o *Observer) answer(p *packet, c *private, m *monp.Message) {
 // nothing else on the air tells of an implicit downgrade (11.2.3.4.6A).
 func (o *Observer) privateIndicator(p *packet, m *mcpt.Message) {
 	c := o.private(p.From.Addr(), p.To.Addr())
-	kind := trace.Basic
-	if m.Indicator&mcpt.EmergencyCall != 0 {
-		kind = trace.Emergency
-	}
-	if !c.known || m.Present&mcpt.HasIndicator == 0 || kind == c.kind || !o.priorities.Fits(p.TOS, c.pppp(kind, mediaPlane)) {
+	kind, ok := indicated(m)
+	if !c.known || !ok || kind == c.kind || !o.priorities.Fits(p.TOS, c.pppp(kind, mediaPlane)) {
 		return
 	}
 	name, age := o.callName(c.call, p), o.now.Sub(c.since)
