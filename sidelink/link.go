@@ -3,6 +3,7 @@
 package sidelink
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/netip"
@@ -81,6 +82,9 @@ type Status struct {
 	// Warnings are lasting shortcomings, such as a marking option that was refused.
 	Warnings []string
 }
+
+// Address returns the address to show for the unit: the IPv4 one, if it has both.
+func (s Status) Address() netip.Addr { return cmp.Or(s.IPv4, s.IPv6) }
 
 // Port is the sending side of a link, real or simulated. No method blocks.
 type Port interface {

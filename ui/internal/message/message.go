@@ -42,6 +42,13 @@ func Dissect(datagram []byte) ([]wire.Fields, error) {
 	return []wire.Fields{fields}, err
 }
 
+// AnyWhole reports whether a message of a datagram stands although Dissect
+// found a fault. Only floor control puts several in one.
+func AnyWhole(datagram []byte) bool {
+	messages, _ := mcpt.Parse(datagram)
+	return isRTCP(datagram) && len(messages) > 0
+}
+
 // Name returns the name of a datagram's first message, Speech for RTP, or "".
 // It goes by the header alone, so it also names protected and malformed messages.
 func Name(datagram []byte) string {

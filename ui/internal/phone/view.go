@@ -2,6 +2,7 @@ package phone
 
 import (
 	"sidetone/call"
+	"sidetone/call/trace"
 	"sidetone/media"
 	"sidetone/sidelink"
 )
@@ -17,4 +18,22 @@ type View struct {
 	Faults []string
 	// Recording is the folder being written to, if any.
 	Recording string
+}
+
+// Summary is the answer to the status command.
+func (v View) Summary() trace.Status {
+	s := trace.Status{Selected: v.Selected, Link: "down", Alerts: []string{}, Faults: v.Faults}
+	if v.Link.Up {
+		s.Link = "up"
+	}
+	for _, c := range v.Calls {
+		s.Calls = append(s.Calls, trace.CallSummary{
+			Call: c.Name, State: c.State, TypeState: c.TypeState, Type: c.Type, Floor: c.Floor.State, Talker: c.Floor.Talker,
+			PPPP: c.Priorities.Signalling, MediaPPPP: c.Priorities.Media, Protected: c.Protected,
+		})
+	}
+	for _, a := range v.Alerts {
+		s.Alerts = append(s.Alerts, a.User)
+	}
+	return s
 }
