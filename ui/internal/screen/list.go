@@ -144,10 +144,11 @@ func (m *Model) listEntry(c call.Status, chosen bool, width int) string {
 // listWord is the state of a row in the list.
 func (m *Model) listWord(c call.Status) (string, theme.Tone) {
 	word, tone := m.headline(c)
+	_, alerting := m.alertOf(c)
 	switch {
 	case urgent(c), c.Phase == call.Incoming, m.onAir(c):
 		return word, tone
-	case m.alertOf(c) != "":
+	case alerting:
 		return "ALERT", theme.Danger
 	case c.Phase == call.Active && c.Floor.Talker != "":
 		return "▶ talk", tone

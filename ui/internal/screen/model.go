@@ -74,7 +74,7 @@ type Model struct {
 
 // New returns the screen of a phone.
 func New(p Phone, options Options) *Model {
-	m := &Model{options: options, theme: theme.New(theme.Dark), prompt: newPrompt()}
+	m := &Model{options: options, palette: theme.Either, theme: theme.New(theme.Either), prompt: newPrompt()}
 	m.Attach(p)
 	return m
 }
@@ -142,7 +142,11 @@ func (m *Model) Update(msg tea.Msg) tea.Cmd {
 			m.setPalette(theme.Mono)
 		}
 	case tea.BackgroundColorMsg:
-		if m.palette != theme.Mono && !msg.IsDark() {
+		switch {
+		case m.palette == theme.Mono:
+		case msg.IsDark():
+			m.setPalette(theme.Dark)
+		default:
 			m.setPalette(theme.Light)
 		}
 	case deviceList:

@@ -1,6 +1,7 @@
 package screen
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -51,7 +52,12 @@ func (m *Model) panel(width, height int) part {
 	if !live(c) && c.Outcome != "" {
 		add(needed, wrapped("last call: "+inert(c.Outcome))...)
 	}
-	add(needed, wrapped(m.alertOf(c))...)
+	alert, alerting := m.alertOf(c)
+	if alerting {
+		add(needed, m.theme.Ink(theme.Danger).Bold(true).Render(phrase(" · ", "ALERT on "+inertName(alert.Group), inert(alert.Organization))))
+	}
+	// A line of its own, since wrapping could part a coordinate from its sign.
+	add(needed, prefixed("at ", inert(cmp.Or(alert.Location, c.Contact.Location))))
 	add(spacing, " ")
 	add(useful, m.states(c, width)...)
 	add(needed, m.protection(c))
@@ -212,14 +218,14 @@ func (m *Model) protection(c call.Status) string {
 	return text
 }
 
-// alertOf repeats a contact's alert in full, since the bars at the top have room for only a few.
-func (m *Model) alertOf(c call.Status) string {
+// alertOf returns a contact's alert. The bars at the top have room for only a few.
+func (m *Model) alertOf(c call.Status) (call.Alert, bool) {
 	for _, a := range m.view.Alerts {
 		if c.Kind == call.PrivateCall && a.User == c.Name {
-			return phrase(" · ", "ALERT on "+inertName(a.Group), inert(a.Location), inert(a.Organization))
+			return a, true
 		}
 	}
-	return ""
+	return call.Alert{}, false
 }
 
 func (m *Model) contact(c call.Status) string {
@@ -240,5 +246,5 @@ func (m *Model) contact(c call.Status) string {
 	if peer.ClockKnown && peer.ClockAhead.Abs() > time.Second {
 		clock = fmt.Sprintf("clock %+d s", peer.ClockAhead/time.Second)
 	}
-	return phrase(" · ", heard, address, marking, clock, prefixed("at ", inert(peer.Location)))
+	return phrase(" · ", heard, address, marking, clock)
 }

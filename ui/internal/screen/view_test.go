@@ -120,9 +120,13 @@ var style = regexp.MustCompile(`\x1b\[[0-9;]*m`)
 
 func TestPaletteFollowsTheTerminal(t *testing.T) {
 	scene(t, screentest.Busy(), func(r *rig) {
-		dark, white := r.model.View().Content, tea.BackgroundColorMsg{Color: color.White}
-		if r.send(white); r.model.View().Content == dark {
-			r.t.Error("a light background changed nothing")
+		white, seen := tea.BackgroundColorMsg{Color: color.White}, map[string]bool{}
+		for _, background := range []tea.Msg{nil, tea.BackgroundColorMsg{Color: color.Black}, white} {
+			r.send(background)
+			seen[r.model.View().Content] = true
+		}
+		if len(seen) != 3 {
+			r.t.Error("unknown, dark and light backgrounds do not each have their colours")
 		}
 		r.send(tea.ColorProfileMsg{Profile: colorprofile.ASCII}, white)
 		if content := r.model.View().Content; strings.Contains(content, "8;5;") || !strings.Contains(content, "7m") {

@@ -18,6 +18,8 @@ const (
 	Light
 	// Mono has no colour, only bold, faint and reverse.
 	Mono
+	// Either can be read on any background, for a terminal that does not tell its own.
+	Either
 )
 
 // Tone is what a colour means.
@@ -70,6 +72,10 @@ var (
 		muted: 241, line: 247, selection: 253, neutralFill: 253,
 		ink: [toneCount]lipgloss.ANSIColor{Neutral: 236, Accent: 25, Good: 28, Caution: 130, Danger: 160},
 	}
+	onEither = colours{
+		muted: 244, line: 243, selection: 238, neutralFill: 238,
+		ink: [toneCount]lipgloss.ANSIColor{Accent: 32, Good: 28, Caution: 136, Danger: 196},
+	}
 )
 
 // New returns the styles of a palette.
@@ -86,8 +92,11 @@ func New(p Palette) *Theme {
 
 	const black, white lipgloss.ANSIColor = 16, 231
 	c, text := onDark, white
-	if p == Light {
+	switch p {
+	case Light:
 		c, text = onLight, black
+	case Either:
+		c = onEither
 	}
 	block := func(letters, ground color.Color) lipgloss.Style { return bold.Foreground(letters).Background(ground) }
 	t := &Theme{
@@ -102,6 +111,9 @@ func New(p Palette) *Theme {
 	}
 	for tone, ink := range c.ink {
 		t.ink[tone] = plain.Foreground(ink)
+	}
+	if p == Either {
+		t.ink[Neutral] = plain
 	}
 	return t
 }
