@@ -53,10 +53,8 @@ func newLanes(r *Report, f frame, colours palette) lanes {
 		l.Spans = extend(l.Spans, f.spanBar(s))
 	}
 	for _, b := range r.Bursts {
-		l := byName[[2]string{b.Call, b.Unit}]
-		if l == nil {
-			l = byName[[2]string{pairName(b.Call, b.Talker), b.Unit}]
-		}
+		in := func(call string) *lane { return byName[[2]string{call, b.Unit}] }
+		l := cmp.Or(in(b.Call), in(pairName(b.Call, b.Unit)), in(pairName(b.Call, b.Talker)))
 		if l != nil {
 			talk := f.bar(b.Time, time.Duration(b.Duration))
 			talk.Class, talk.Title = colours.of(b.Talker), b.Talker+" talks"

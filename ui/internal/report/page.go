@@ -103,10 +103,6 @@ func (r *Report) urgent() (all []Span) {
 		if s.Type == trace.Basic.String() || s.Type == unknownType {
 			continue
 		}
-		// Each party of a private call names it after the other.
-		if slices.ContainsFunc(r.Sources, func(source Source) bool { return slices.Contains(source.Units, s.Call) }) {
-			s.Call = pairName(s.Call, s.Unit)
-		}
 		key := [3]string{s.Call, s.Type, s.By}
 		if i, ok := latest[key]; ok && s.Time.Sub(all[i].Time) <= time.Duration(all[i].Duration) {
 			all[i].Duration = max(all[i].Duration, trace.Millis(s.Time.Sub(all[i].Time))+s.Duration)

@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"encoding/json"
 	"errors"
@@ -31,6 +32,7 @@ const ms = time.Millisecond
 type laptop struct {
 	tb    testing.TB
 	unit  string
+	call  string
 	ahead time.Duration
 	lines []byte
 }
@@ -38,7 +40,7 @@ type laptop struct {
 func (l *laptop) at(t time.Duration, details ...trace.Detail) {
 	for _, d := range details {
 		var err error
-		if l.lines, err = (trace.Event{Time: ot.Start.Add(t + l.ahead), Unit: l.unit, Call: "fire", Detail: d}).AppendLine(l.lines); err != nil {
+		if l.lines, err = (trace.Event{Time: ot.Start.Add(t + l.ahead), Unit: l.unit, Call: cmp.Or(l.call, "fire"), Detail: d}).AppendLine(l.lines); err != nil {
 			l.tb.Fatal(err)
 		}
 	}
@@ -158,8 +160,10 @@ func TestTimelineFollowsAUnitsStates(t *testing.T) {
 	a.at(9*time.Second, state(trace.T1, trace.T2), trace.TypeChange{Type: trace.Basic, By: "alpha"})
 	a.at(12*time.Second, state(trace.S3, trace.S6), state(trace.T2, trace.T0))
 	a.at(20*time.Second, trace.TypeChange{Type: trace.Peril})
+	a.call = "bravo"
+	a.at(15*time.Second, state(trace.Q0, trace.Q2), state(trace.P5, trace.P4))
 	r := build(t, a.save())
-	if got, want := spans(r.Calls), `fire basic "" 1s+4s; fire emergency "bravo" 5s+4s; fire basic "alpha" 9s+3s`; got != want {
+	if got, want := spans(r.Calls), `fire basic "" 1s+4s; fire emergency "bravo" 5s+4s; fire basic "alpha" 9s+3s; alpha ↔ bravo emergency "" 15s+5s`; got != want {
 		t.Errorf("calls %s\nwant  %s", got, want)
 	}
 	if got, want := spans(r.Alerts), `fire alert "alpha" 5s+15s`; got != want {

@@ -77,6 +77,9 @@ func (t *timeline) addOwn(seen Seen, e trace.Event) {
 			return
 		}
 		k, _ := t.track(seen, "")
+		if d.Machine == trace.PrivateMachine {
+			k.span.Call = pairName(e.Unit, e.Call) // each party names the call after the other
+		}
 		if kind, ok := stateTypes[d.From]; ok && k.span.Type == unknownType {
 			k.span.Type = kind.String()
 		}
