@@ -8,7 +8,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"syscall"
 
@@ -17,6 +16,8 @@ import (
 
 	"sidetone/call/wire"
 )
+
+const version = "0.1.0"
 
 // The exit statuses.
 const (
@@ -39,6 +40,9 @@ type commandLine struct {
 	Devices  devicesCommand  `cmd:"" help:"List the sound devices."`
 	Profile  profileCommand  `cmd:"" help:"Write, check, show or import a team file."`
 	Keys     keysCommand     `cmd:"" help:"Make, share or list keys for end-to-end protection."`
+
+	Completion completionCommand `cmd:"" help:"Print the completion script for a shell."`
+	Manual     manualCommand     `cmd:"" hidden:"" help:"Print the man page."`
 }
 
 // console is the streams of a command, which its Run method can ask for, as it
@@ -68,7 +72,7 @@ func newParser(line *commandLine, options ...kong.Option) *kong.Kong {
 		kong.Description("A terminal softphone for 3GPP off-network Mission Critical Push To Talk."),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
 		kong.Help(help),
-		kong.Vars{"version": "sidetone " + version()},
+		kong.Vars{"version": "sidetone " + version},
 	)...)
 }
 
@@ -117,17 +121,4 @@ func badInput(err error) error {
 		return nil
 	}
 	return inputError{err}
-}
-
-// release is set by the linker in a packaged build.
-var release string
-
-func version() string {
-	if info, ok := debug.ReadBuildInfo(); release == "" && ok && strings.HasPrefix(info.Main.Version, "v") {
-		return info.Main.Version[1:]
-	}
-	if release == "" {
-		return "0.1.0"
-	}
-	return release
 }
