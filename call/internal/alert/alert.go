@@ -96,6 +96,7 @@ func (a *Group) Cancel() (machine.Action, error) {
 	return func() {
 		a.send(monp.Message{Type: monp.AlertCancel, Originator: a.User.ID, Sender: a.User.ID})
 		machine.Stop(a.tfe2)
+		a.acknowledged = nil
 		a.Enter(&a.state, trace.E1, "12.2.3.5")
 	}, nil
 }
@@ -119,10 +120,17 @@ func (a *Group) Receive(m *monp.Message) {
 		a.send(monp.Message{Type: monp.AlertCancelAck, Originator: m.Originator, Sender: a.User.ID})
 		a.unlist(a.listed[i], trace.AlertCancelled)
 	case m.Type == monp.AlertAck && m.Originator == a.User.ID && a.On():
-		if name := a.Directory.Name(m.Sender); len(a.acknowledged) < maxAcknowledged && !slices.Contains(a.acknowledged, name) {
-			a.acknowledged = append(a.acknowledged, name)
-			a.Tell(trace.Info, "%s has received your alert", name)
-		}
+		a.noteAcknowledgement(m.Sender, "alert")
+	case m.Type == monp.AlertCancelAck && m.Originator == a.User.ID && !a.On():
+		a.noteAcknowledgement(m.Sender, "cancellation of the alert")
+	}
+}
+
+// noteAcknowledgement only tells the user: the standard has no procedure for either acknowledgement.
+func (a *Group) noteAcknowledgement(sender, what string) {
+	if name := a.Directory.Name(sender); len(a.acknowledged) < maxAcknowledged && !slices.Contains(a.acknowledged, name) {
+		a.acknowledged = append(a.acknowledged, name)
+		a.Tell(trace.Info, "%s has received your %s", name, what)
 	}
 }
 

@@ -55,6 +55,10 @@ func (c *Call) weighSetup(m *monp.Message, from netip.Addr, offer peerMedia, key
 	switch c.state {
 	case trace.P0, trace.P1:
 		if c.sealing != nil {
+			if key.err != nil || c.sealing.Emergency && m.CallType != monp.EmergencyPrivateCall {
+				c.Ignore(m, c.state) // our own request is about to leave, and would win
+				return
+			}
 			c.abandonSealing(fmt.Sprintf("%s is calling at the same moment", c.Call))
 		}
 	case trace.P2:

@@ -90,14 +90,7 @@ func (c *Call) prepareSetup(manual bool, offer string) {
 	}
 }
 
-// repeatSetup is 11.2.2.4.2.2 and 11.2.3.4.5.2. In strict mode a crossed cancel
-// leaves TFP1 running in Q1, where its expiry has no procedure.
-func (c *Call) repeatSetup() {
-	if c.typeState != trace.Q1 {
-		c.sendSetup()
-	}
-}
-
+// sendSetup also serves the retransmissions (11.2.2.4.2.2, 11.2.3.4.5.2).
 func (c *Call) sendSetup() {
 	if c.setup.CallType == monp.EmergencyPrivateCall {
 		c.setup.Location = c.Location()

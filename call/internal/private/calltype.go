@@ -130,6 +130,10 @@ func (c *Call) receiveCancel(m *monp.Message) {
 		c.tfp1.Counter.Value = 1
 		return
 	}
+	// The clause leaves TFP1 running in Q1, where only its last expiry has a procedure (11.2.2.4.5.8).
+	if copies := c.tfp1.Counter; copies.Value < copies.Limit {
+		machine.Stop(c.tfp1.Timer)
+	}
 	machine.Stop(c.tfp8)
 	c.returnToNormal(c.Call, "11.2.3.4.6.5")
 }

@@ -87,7 +87,7 @@ func New(scope machine.Scope, peer string, media *session.Session, unit Unit) *C
 	c := &Call{Scope: scope, Session: media, peer: peer, unit: unit, state: trace.P0, typeState: trace.Q0}
 	c.priorities = c.Team.Private.Normal
 	timers, limits := &c.Team.Timers, &c.Team.Counters
-	c.tfp1 = c.NewRetry("TFP1", timers.TFP1, machine.Counter{Name: "CFP1", Limit: limits.CFP1}, c.repeatSetup, c.setupUnanswered)
+	c.tfp1 = c.NewRetry("TFP1", timers.TFP1, machine.Counter{Name: "CFP1", Limit: limits.CFP1}, c.sendSetup, c.setupUnanswered)
 	c.tfp3 = c.NewRetry("TFP3", timers.TFP3, machine.Counter{Name: "CFP3", Limit: limits.CFP3}, c.sendRelease, c.releaseUnanswered)
 	c.tfp4 = c.NewRetry("TFP4", timers.TFP4, machine.Counter{Name: "CFP4", Limit: limits.CFP4}, func() { c.send(c.accept) }, c.acceptUnanswered)
 	c.tfp6 = c.NewRetry("TFP6", timers.TFP6, machine.Counter{Name: "CFP6", Limit: limits.CFP6}, c.sendCancel, c.cancelUnanswered)
