@@ -50,23 +50,28 @@ func (cmd *replayCommand) Run(ctx context.Context, c *console, flags *teamFlags)
 	case cmd.Export != nil || cmd.Play != nil:
 		return cmd.sound(ctx, c, source)
 	case cmd.Bursts:
-		return listBursts(c, source)
+		return listBursts(ctx, c, source)
 	case cmd.JSON:
-		return printEvents(c, source)
+		return printEvents(ctx, c, source)
 	case cmd.Text || cmd.Mermaid || !c.interactive():
-		return cmd.printLadder(c, source)
+		return cmd.printLadder(ctx, c, source)
 	}
 	return cmd.view(ctx, c, source)
 }
 
 // readSource is Source.Read, with the warnings on stderr.
-func readSource(c *console, source *evidence.Source, each func(trace.Event)) (evidence.Summary, error) {
-	summary, err := source.Read(each)
+func readSource(ctx context.Context, c *console, source *evidence.Source, each func(trace.Event)) (evidence.Summary, error) {
+	summary, err := source.Read(ctx, each)
 	if err != nil {
-		return summary, badInput(err)
+		return summary, readFailure(ctx, err)
 	}
 	warnOf(c, source.Name, summary.Warnings)
 	return summary, nil
+}
+
+// readFailure blames the file, unless the user interrupted.
+func readFailure(ctx context.Context, err error) error {
+	return cmp.Or(context.Cause(ctx), badInput(err))
 }
 
 func warnOf(c *console, source string, warnings []string) {
@@ -75,10 +80,10 @@ func warnOf(c *console, source string, warnings []string) {
 	}
 }
 
-func printEvents(c *console, source *evidence.Source) error {
+func printEvents(ctx context.Context, c *console, source *evidence.Source) error {
 	out := bufio.NewWriter(c.out)
 	var errLine error
-	_, err := readSource(c, source, func(e trace.Event) {
+	_, err := readSource(ctx, c, source, func(e trace.Event) {
 		line, err := e.AppendLine(out.AvailableBuffer())
 		errLine = cmp.Or(errLine, err)
 		_, _ = out.Write(line) // Flush reports a failure
@@ -86,9 +91,9 @@ func printEvents(c *console, source *evidence.Source) error {
 	return cmp.Or(err, out.Flush(), errLine)
 }
 
-func (cmd *replayCommand) printLadder(c *console, source *evidence.Source) error {
+func (cmd *replayCommand) printLadder(ctx context.Context, c *console, source *evidence.Source) error {
 	l := ladder.New(printedLadderBytes)
-	summary, err := readSource(c, source, func(e trace.Event) { l.Add(e) })
+	summary, err := readSource(ctx, c, source, func(e trace.Event) { l.Add(e) })
 	if err != nil {
 		return err
 	}
@@ -123,8 +128,8 @@ func listFindings(summary evidence.Summary) string {
 }
 
 // burstsOf returns the Burst events. The command line numbers them from 1.
-func burstsOf(c *console, source *evidence.Source) (bursts []trace.Event, err error) {
-	_, err = readSource(c, source, func(e trace.Event) {
+func burstsOf(ctx context.Context, c *console, source *evidence.Source) (bursts []trace.Event, err error) {
+	_, err = readSource(ctx, c, source, func(e trace.Event) {
 		if _, ok := e.Detail.(trace.Burst); ok {
 			bursts = append(bursts, e)
 		}
@@ -132,8 +137,8 @@ func burstsOf(c *console, source *evidence.Source) (bursts []trace.Event, err er
 	return bursts, err
 }
 
-func listBursts(c *console, source *evidence.Source) error {
-	bursts, err := burstsOf(c, source)
+func listBursts(ctx context.Context, c *console, source *evidence.Source) error {
+	bursts, err := burstsOf(ctx, c, source)
 	if err != nil {
 		return err
 	}
@@ -148,7 +153,7 @@ func listBursts(c *console, source *evidence.Source) error {
 }
 
 func (cmd *replayCommand) sound(ctx context.Context, c *console, source *evidence.Source) error {
-	bursts, err := burstsOf(c, source)
+	bursts, err := burstsOf(ctx, c, source)
 	if err != nil {
 		return err
 	}
@@ -157,21 +162,21 @@ func (cmd *replayCommand) sound(ctx context.Context, c *console, source *evidenc
 		return badInput(fmt.Errorf("there is no burst %d: %s has %d, which --bursts lists", n, source.Name, len(bursts)))
 	}
 	if cmd.Export != nil {
-		return exportBurst(source, bursts[n-1], cmd.Output)
+		return exportBurst(ctx, source, bursts[n-1], cmd.Output)
 	}
 	return cmd.play(ctx, source, bursts[n-1])
 }
 
 func (cmd *replayCommand) play(ctx context.Context, source *evidence.Source, burst trace.Event) error {
-	sound, err := source.Sound(burst.Detail.(trace.Burst))
+	sound, err := source.Sound(ctx, burst.Detail.(trace.Burst))
 	if err != nil {
 		return err
 	}
 	return audio.Play(ctx, cmd.AudioOut, sound)
 }
 
-func exportBurst(source *evidence.Source, burst trace.Event, path string) error {
-	sound, err := source.Sound(burst.Detail.(trace.Burst))
+func exportBurst(ctx context.Context, source *evidence.Source, burst trace.Event, path string) error {
+	sound, err := source.Sound(ctx, burst.Detail.(trace.Burst))
 	if err != nil {
 		return err
 	}
@@ -180,7 +185,7 @@ func exportBurst(source *evidence.Source, burst trace.Event, path string) error 
 
 func (cmd *replayCommand) view(ctx context.Context, c *console, source *evidence.Source) error {
 	var events []trace.Event
-	summary, err := readSource(c, source, func(e trace.Event) { events = append(events, e) })
+	summary, err := readSource(ctx, c, source, func(e trace.Event) { events = append(events, e) })
 	if err != nil {
 		return err
 	}
@@ -200,7 +205,7 @@ func (cmd *replayCommand) view(ctx context.Context, c *console, source *evidence
 			if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
 				return "", fmt.Errorf("%s is already there", path)
 			}
-			return path, exportBurst(source, burst, path)
+			return path, exportBurst(ctx, source, burst, path)
 		},
 	})
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -20,7 +21,7 @@ type reportCommand struct {
 	CSV    bool     `xor:"numbers" help:"Print the numbers as CSV."`
 }
 
-func (cmd *reportCommand) Run(c *console, flags *teamFlags) error {
+func (cmd *reportCommand) Run(ctx context.Context, c *console, flags *teamFlags) error {
 	if cmd.Output == "" && !cmd.JSON && !cmd.CSV {
 		return badInput(errors.New("name a file for the page with -o, or ask for --json or --csv"))
 	}
@@ -34,9 +35,9 @@ func (cmd *reportCommand) Run(c *console, flags *teamFlags) error {
 			return badInput(err)
 		}
 	}
-	r, err := report.Build(sources)
+	r, err := report.Build(ctx, sources)
 	if err != nil {
-		return badInput(err)
+		return readFailure(ctx, err)
 	}
 	for _, source := range r.Sources {
 		warnOf(c, source.Name, source.Warnings)

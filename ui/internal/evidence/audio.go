@@ -1,6 +1,7 @@
 package evidence
 
 import (
+	"context"
 	"encoding/binary"
 	"errors"
 	"time"
@@ -20,14 +21,14 @@ const (
 )
 
 // Sound returns a burst as a listener would have heard it, in 16 kHz mono.
-func (s *Source) Sound(burst trace.Burst) ([]int16, error) {
+func (s *Source) Sound(ctx context.Context, burst trace.Burst) ([]int16, error) {
 	if s.capture == "" {
 		return nil, errors.New("there is no capture to take the audio from")
 	}
 	from, until := burst.Started.Add(-burstMargin), burst.Started.Add(time.Duration(burst.Duration)+burstMargin)
 	var datagrams [][]byte
 	var arrivals []time.Duration
-	if _, err := s.eachPacket(func(r capture.Record) {
+	if _, err := s.eachPacket(ctx, func(r capture.Record) {
 		if carries(r.Payload, burst.SSRC) && !r.Time.Before(from) && !r.Time.After(until) && len(datagrams) < maxBurstPackets {
 			datagrams, arrivals = append(datagrams, r.Payload), append(arrivals, r.Time.Sub(from))
 		}

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -112,13 +113,13 @@ func firstEvent(path string) (trace.Event, error) {
 	return trace.Event{}, fmt.Errorf("%s %w", path, errNoEvents)
 }
 
-func (s *Source) readEvents(summary *Summary, each func(trace.Event)) error {
+func (s *Source) readEvents(ctx context.Context, summary *Summary, each func(trace.Event)) error {
 	file, err := os.Open(s.events)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	for l := newLines(file); ; {
+	for l := newLines(file); ctx.Err() == nil; {
 		switch e, err := l.next(); {
 		case errors.Is(err, io.EOF):
 			summary.Warnings = append(summary.Warnings, l.warnings(filepath.Base(s.events))...)
@@ -129,4 +130,5 @@ func (s *Source) readEvents(summary *Summary, each func(trace.Event)) error {
 			each(e)
 		}
 	}
+	return context.Cause(ctx)
 }

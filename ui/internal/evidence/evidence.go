@@ -3,6 +3,7 @@
 package evidence
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -122,18 +123,18 @@ func (s *Source) openEvents(path string) error {
 
 // Read hands over each event in order: a recording's own, or those that a capture
 // shows. Each finding comes once, at its first packet. Damage is a warning, not an error.
-func (s *Source) Read(each func(trace.Event)) (Summary, error) {
+func (s *Source) Read(ctx context.Context, each func(trace.Event)) (Summary, error) {
 	summary := Summary{Warnings: slices.Clone(s.warnings)}
 	if s.capture == "" {
-		err := s.readEvents(&summary, func(e trace.Event) {
+		err := s.readEvents(ctx, &summary, func(e trace.Event) {
 			summary.keepRecorded(e)
 			each(e)
 		})
 		return summary, err
 	}
-	judge, replayer, err := s.newObservers()
+	judge, replayer, err := s.newObservers(ctx)
 	if err == nil {
-		err = s.judge(judge, &summary)
+		err = s.judge(ctx, judge, &summary)
 	}
 	if err != nil {
 		return summary, err
@@ -150,9 +151,9 @@ func (s *Source) Read(each func(trace.Event)) (Summary, error) {
 		each(e)
 	}
 	if s.events != "" {
-		err = s.readEvents(&summary, merge)
+		err = s.readEvents(ctx, &summary, merge)
 	} else {
-		_, err = s.observe(replayer, merge)
+		_, err = s.observe(ctx, replayer, merge)
 	}
 	for _, finding := range pending {
 		each(findingEvent(finding))

@@ -2,6 +2,7 @@ package evidence
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -60,7 +61,7 @@ func read(t *testing.T, path string) (r result) {
 	if r.Source, err = open(t, path); err != nil {
 		t.Fatal(err)
 	}
-	r.Summary, err = r.Read(func(e trace.Event) {
+	r.Summary, err = r.Read(t.Context(), func(e trace.Event) {
 		r.kinds = strings.TrimSpace(r.kinds + " " + e.Kind())
 		if b, ok := e.Detail.(trace.Burst); ok {
 			r.bursts = append(r.bursts, b)
@@ -133,6 +134,16 @@ func TestOpenNamesWhatIsWrong(t *testing.T) {
 	}
 }
 
+func TestReadCanBeInterrupted(t *testing.T) {
+	ctx, interrupt := context.WithCancel(t.Context())
+	interrupt()
+	for _, dir := range []string{folder(t, readyLine, nil), folder(t, "", faultyCall(t))} {
+		if _, err := read(t, dir).Read(ctx, func(trace.Event) {}); !errors.Is(err, context.Canceled) {
+			t.Errorf("Read = %v", err)
+		}
+	}
+}
+
 func toneFrames() (frames []amrwb.Frame) {
 	encoder := amrwb.NewEncoder(false)
 	defer encoder.Close()
@@ -160,15 +171,15 @@ func TestSound(t *testing.T) {
 		t.Fatalf("bursts %+v", r.bursts)
 	}
 	for i, burst := range r.bursts[:3] {
-		sound, err := r.Sound(burst)
+		sound, err := r.Sound(t.Context(), burst)
 		if seconds := float64(len(sound)) / amrwb.SampleRate; err != nil || math.Abs(seconds-float64(i+1)) > 0.1 || slices.Max(sound) < 4000 {
 			t.Errorf("burst %d: %.2f s, %v", i, seconds, err)
 		}
 	}
-	if _, err := r.Sound(r.bursts[3]); !errors.Is(err, observer.ErrProtected) {
+	if _, err := r.Sound(t.Context(), r.bursts[3]); !errors.Is(err, observer.ErrProtected) {
 		t.Errorf("protected burst: %v", err)
 	}
-	if _, err := r.Sound(trace.Burst{}); err == nil {
+	if _, err := r.Sound(t.Context(), trace.Burst{}); err == nil {
 		t.Error("a burst that is not there has sound")
 	}
 }

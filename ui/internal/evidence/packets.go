@@ -1,6 +1,7 @@
 package evidence
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -32,7 +33,7 @@ func checkCapture(path string) error {
 }
 
 // eachPacket reads as much of the capture as is sound, and says what was not.
-func (s *Source) eachPacket(each func(capture.Record)) (warnings []string, err error) {
+func (s *Source) eachPacket(ctx context.Context, each func(capture.Record)) (warnings []string, err error) {
 	file, err := os.Open(s.capture)
 	if err != nil {
 		return nil, err
@@ -44,6 +45,9 @@ func (s *Source) eachPacket(each func(capture.Record)) (warnings []string, err e
 	}
 	record, damage := reader.Next()
 	for ; damage == nil; record, damage = reader.Next() {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
 		if record.Time.IsZero() {
 			record.Time = time.Unix(0, 0)
 		}
@@ -69,20 +73,20 @@ func (s *Source) eachPacket(each func(capture.Record)) (warnings []string, err e
 }
 
 // newObservers returns two observers that already know the capture's names and ports.
-func (s *Source) newObservers() (first, second *observer.Observer, err error) {
+func (s *Source) newObservers(ctx context.Context) (first, second *observer.Observer, err error) {
 	first, second = observer.New(s.team, s.priorities), observer.New(s.team, s.priorities)
 	if ready, ok := s.ready.Detail.(trace.Ready); ok {
 		first.Introduce(ready.Address, s.ready.Unit)
 	}
-	_, err = s.eachPacket(func(r capture.Record) {
+	_, err = s.eachPacket(ctx, func(r capture.Record) {
 		first.Preview(r)
 		second.Preview(r)
 	})
 	return first, second, err
 }
 
-func (s *Source) observe(o *observer.Observer, each func(trace.Event)) (warnings []string, err error) {
-	warnings, err = s.eachPacket(func(r capture.Record) {
+func (s *Source) observe(ctx context.Context, o *observer.Observer, each func(trace.Event)) (warnings []string, err error) {
+	warnings, err = s.eachPacket(ctx, func(r capture.Record) {
 		for _, e := range o.Observe(r) {
 			each(e)
 		}
@@ -94,8 +98,8 @@ func (s *Source) observe(o *observer.Observer, each func(trace.Event)) (warnings
 }
 
 // judge makes the findings. It takes a pass of its own, since a verdict can come long after its packet.
-func (s *Source) judge(o *observer.Observer, summary *Summary) error {
-	warnings, err := s.observe(o, func(trace.Event) { summary.Judged = true })
+func (s *Source) judge(ctx context.Context, o *observer.Observer, summary *Summary) error {
+	warnings, err := s.observe(ctx, o, func(trace.Event) { summary.Judged = true })
 	summary.Warnings = append(summary.Warnings, warnings...)
 	if s.events == "" && !summary.Judged {
 		summary.Warnings = append(summary.Warnings, "the capture holds no off-network MCPTT traffic")

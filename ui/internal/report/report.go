@@ -4,6 +4,7 @@ package report
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 	"time"
@@ -103,11 +104,11 @@ type Finding struct {
 }
 
 // Build reads each source once, and keeps little more than a line for each burst.
-func Build(sources []*evidence.Source) (*Report, error) {
+func Build(ctx context.Context, sources []*evidence.Source) (*Report, error) {
 	readings := make([]*reading, len(sources))
 	for i, source := range sources {
 		readings[i] = newReading(freeName(source.Name, readings[:i]))
-		summary, err := source.Read(readings[i].add)
+		summary, err := source.Read(ctx, readings[i].add)
 		if err != nil {
 			return nil, err
 		}

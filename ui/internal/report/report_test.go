@@ -77,7 +77,7 @@ func build(tb testing.TB, paths ...string) *Report {
 	if err != nil {
 		tb.Fatal(err)
 	}
-	r, err := Build(sources)
+	r, err := Build(tb.Context(), sources)
 	if err != nil {
 		tb.Fatal(err)
 	}
