@@ -4,8 +4,10 @@
 // Calling Go from the callback would be simpler, but each such call leaves Go's monitor thread
 // polling for 10 ms, which costs more than all the rest of the audio path.
 
+#define _GNU_SOURCE
 #include "card.h"
 
+#include <dlfcn.h>
 #include <errno.h>
 #include <semaphore.h>
 #include <stdatomic.h>
@@ -118,4 +120,22 @@ void silence_c_libraries(void) {
 	if (nowhere)
 		stdout = stderr = nowhere;
 #endif
+}
+
+// PortAudio opens every ALSA device to list it. Two that no phone can use, an AC-3 encoder and a
+// rate converter, would load all of FFmpeg: a hundred libraries and 15 MB. This takes them out of
+// the process's copy of the configuration. ALSA is found at run time, as PortAudio may do without it.
+void hide_ffmpeg_devices(void) {
+	int (*load)(void) = dlsym(RTLD_DEFAULT, "snd_config_update");
+	int (*search)(void *, const char *, void **) = dlsym(RTLD_DEFAULT, "snd_config_search");
+	int (*discard)(void *) = dlsym(RTLD_DEFAULT, "snd_config_delete");
+	void **root = dlsym(RTLD_DEFAULT, "snd_config");
+	if (!load || !search || !discard || !root || load() < 0)
+		return;
+	const char *names[] = {"pcm.a52", "pcm.lavrate"};
+	for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+		void *device;
+		if (search(*root, names[i], &device) == 0)
+			discard(device);
+	}
 }

@@ -2,6 +2,7 @@ package audio
 
 /*
 #cgo pkg-config: portaudio-2.0
+#cgo linux LDFLAGS: -ldl
 #include <stdlib.h>
 #include "card.h"
 */
@@ -53,6 +54,7 @@ func scan(searching bool) error {
 	if library.started {
 		C.Pa_Terminate()
 	}
+	C.hide_ffmpeg_devices()
 	err := check(C.Pa_Initialize())
 	library.started, library.devices, library.open = err == nil, nil, map[*card]bool{}
 	library.scanned, library.plugged = time.Now(), plugged
