@@ -32,6 +32,7 @@ type commandLine struct {
 
 	Phone    phoneCommand    `cmd:"" default:"withargs" help:"Run the phone. This is the default."`
 	Headless headlessCommand `cmd:"" help:"Run the phone without a screen: commands on stdin, events on stdout."`
+	Drill    drillCommand    `cmd:"" help:"Run scenarios in virtual time."`
 	Monitor  monitorCommand  `cmd:"" help:"Watch the calls on the link, sending nothing."`
 	Replay   replayCommand   `cmd:"" help:"Open a recording or a capture."`
 	Report   reportCommand   `cmd:"" help:"Sum up recordings and captures on one page."`
