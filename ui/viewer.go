@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	tea "charm.land/bubbletea/v2"
-	"github.com/charmbracelet/colorprofile"
 
 	"sidetone/call/trace"
 	"sidetone/call/wire"
@@ -81,7 +80,7 @@ func newViewer(ctx context.Context, options ViewerOptions) *viewer {
 	}
 	v.options.Events = nil
 	v.inspector.SetOrigin(0, 1)
-	v.setPalette(theme.Dark)
+	v.setPalette(theme.Either)
 	return v
 }
 
@@ -101,14 +100,8 @@ func (v *viewer) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	switch msg := msg.(type) {
 	case tea.WindowSizeMsg:
 		v.width, v.height = msg.Width, msg.Height
-	case tea.ColorProfileMsg:
-		if msg.Profile <= colorprofile.ASCII {
-			v.setPalette(theme.Mono)
-		}
-	case tea.BackgroundColorMsg:
-		if v.palette != theme.Mono && !msg.IsDark() {
-			v.setPalette(theme.Light)
-		}
+	case tea.ColorProfileMsg, tea.BackgroundColorMsg:
+		v.setPalette(v.palette.After(msg))
 	case screen.Events:
 		if len(msg) == 0 {
 			return v, tea.Quit

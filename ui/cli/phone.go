@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"runtime/debug"
 	"time"
 
 	"sidetone/call/keying"
@@ -41,6 +43,10 @@ type phoneFlags struct {
 	Keys   string `placeholder:"DIR" help:"Key files; turns end-to-end protection on."`
 }
 
+// gcPercent trades a little CPU for memory: a phone keeps little, but the
+// collector also counts the libraries' 5 MB of tables towards its goal.
+const gcPercent = 30
+
 // start assembles a phone. Files are made last, so that a bad flag leaves nothing behind.
 func (f *phoneFlags) start(ctx context.Context, flags *teamFlags) (*phone.Phone, *trace.Subscription, error) {
 	team, err := flags.load()
@@ -61,6 +67,9 @@ func (f *phoneFlags) start(ctx context.Context, flags *teamFlags) (*phone.Phone,
 	parts := phone.Parts{Team: team, User: user, Link: air.Impair(link), Events: &trace.Hub{}}
 	if err := f.complete(&parts); err != nil {
 		return nil, nil, errors.Join(err, parts.Link.Close())
+	}
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
 	}
 	events := parts.Events.Subscribe()
 	p := phone.Start(ctx, parts)

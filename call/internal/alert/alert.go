@@ -3,6 +3,7 @@
 package alert
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -21,6 +22,9 @@ const (
 	maxStrangers    = 16
 	maxAcknowledged = 32
 )
+
+// noOrganization fills an IE that is mandatory and cannot be empty.
+const noOrganization = "-"
 
 // Group is the alert machine of one group. Its state is our own user's alone.
 type Group struct {
@@ -74,15 +78,8 @@ func (a *Group) Raise() (machine.Action, error) {
 
 // sendAlert also serves the retransmissions (12.2.3.2), which no acknowledgement stops.
 func (a *Group) sendAlert() {
-	a.send(monp.Message{Type: monp.Alert, Originator: a.User.ID, Organization: a.organization(), Location: a.Location()})
+	a.send(monp.Message{Type: monp.Alert, Originator: a.User.ID, Organization: cmp.Or(a.User.Organization, noOrganization), Location: a.Location()})
 	a.tfe2.Start(a.Team.Timers.TFE2)
-}
-
-func (a *Group) organization() string {
-	if a.User.Organization == "" {
-		return "-" // the IE is mandatory and cannot be empty
-	}
-	return a.User.Organization
 }
 
 // Cancel is 12.2.3.5. The message is sent once; if it is lost, the others' TFE1 mends that.
@@ -136,6 +133,9 @@ func (a *Group) noteAcknowledgement(sender, what string) {
 
 func (a *Group) list(m *monp.Message, user string) { // 12.2.3.3
 	e := &Entry{User: user, Organization: machine.Clip(m.Organization), Since: a.Now, stranger: !a.Directory.Member(m.Originator)}
+	if e.Organization == noOrganization {
+		e.Organization = ""
+	}
 	if e.stranger && a.strangers() >= maxStrangers {
 		a.Drop("too many alerts from outside the team", user)
 		return

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	tea "charm.land/bubbletea/v2"
-	"github.com/charmbracelet/colorprofile"
 
 	"sidetone/call"
 	"sidetone/media/audio"
@@ -137,18 +136,8 @@ func (m *Model) Update(msg tea.Msg) tea.Cmd {
 		m.stopTalking()
 	case tea.KeyboardEnhancementsMsg:
 		m.setKeyReleases(msg.SupportsEventTypes())
-	case tea.ColorProfileMsg:
-		if msg.Profile <= colorprofile.ASCII {
-			m.setPalette(theme.Mono)
-		}
-	case tea.BackgroundColorMsg:
-		switch {
-		case m.palette == theme.Mono:
-		case msg.IsDark():
-			m.setPalette(theme.Dark)
-		default:
-			m.setPalette(theme.Light)
-		}
+	case tea.ColorProfileMsg, tea.BackgroundColorMsg:
+		m.setPalette(m.palette.After(msg))
 	case deviceList:
 		m.picker.fill(msg)
 	default:

@@ -5,7 +5,9 @@ package theme
 import (
 	"image/color"
 
+	tea "charm.land/bubbletea/v2"
 	"charm.land/lipgloss/v2"
+	"github.com/charmbracelet/colorprofile"
 
 	"sidetone/call/trace"
 )
@@ -21,6 +23,25 @@ const (
 	// Either can be read on any background, for a terminal that does not tell its own.
 	Either
 )
+
+// After returns the palette that suits the terminal, given one more of its answers.
+func (p Palette) After(answer tea.Msg) Palette {
+	switch answer := answer.(type) {
+	case tea.ColorProfileMsg:
+		if answer.Profile <= colorprofile.ASCII {
+			return Mono
+		}
+	case tea.BackgroundColorMsg:
+		switch {
+		case p == Mono:
+		case answer.IsDark():
+			return Dark
+		default:
+			return Light
+		}
+	}
+	return p
+}
 
 // Tone is what a colour means.
 type Tone uint8
