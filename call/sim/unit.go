@@ -183,6 +183,12 @@ func (u *Unit) Restart() {
 	u.PowerOn()
 }
 
+// Provision gives the unit other settings and keys, from its next start. Its station keeps its addresses.
+func (u *Unit) Provision(team *profile.Team, kms *keying.KMS) {
+	u.config.Team, u.config.KMS = team, kms
+	u.user, _ = team.User(u.user.Name)
+}
+
 // Pause stops the unit as SIGSTOP stops a process: its clocks run on, and its input waits.
 func (u *Unit) Pause() {
 	u.paused = u.on

@@ -34,6 +34,8 @@ type parser struct {
 	*Drill
 	line  Line
 	total time.Duration
+	// casts are what set and keys act on: the units, or a scenario's copy of them.
+	casts []*cast
 	// inParagraph is true if the line before was narration.
 	inParagraph bool
 }
@@ -71,6 +73,8 @@ func (p *parser) parseLine(line string) error {
 		return p.parseUnits(strings.Fields(rest))
 	case "say":
 		return p.parseSay(wire.Printable(rest), continues)
+	case "scenario":
+		return p.parseScenario(wire.Printable(rest))
 	case "set", "keys":
 		return p.parseUnitLine("all", line)
 	case "wait", "air", "inject", "expect", "then":
@@ -83,7 +87,7 @@ func (p *parser) parseLine(line string) error {
 		return p.parseUnitLine(names, strings.TrimSpace(command))
 	}
 	return fmt.Errorf("a line cannot start with %.40q; it starts with UNIT: or with "+
-		"version, title, units, set, keys, say, wait, air, inject, expect or then", first)
+		"version, title, units, scenario, set, keys, say, wait, air, inject, expect or then", first)
 }
 
 func checkVersion(text string) error {
@@ -100,7 +104,7 @@ var namePattern = regexp.MustCompile(`^[a-z][a-z0-9_-]{0,31}$`)
 
 // reserved would be misread in a list of units.
 var reserved = strings.Fields("all no stays shows silent sends receives has pending silence queued start-stop " +
-	"from to in within for times private version title units set keys say wait air inject expect then")
+	"from to in within for times private version title units scenario set keys say wait air inject expect then")
 
 func (p *parser) parseUnits(names []string) error {
 	switch {
@@ -122,6 +126,7 @@ func (p *parser) parseUnits(names []string) error {
 		}
 		p.units = append(p.units, &cast{name: name})
 	}
+	p.casts = p.units
 	return nil
 }
 
@@ -222,17 +227,19 @@ func (p *parser) onlyUnits(ws words) ([]string, error) {
 }
 
 func (p *parser) setUp(names []string, keyword, rest string) error {
-	if p.units[0].team != nil {
+	if p.casts[0].team != nil {
 		return fmt.Errorf("%s must come before the first command, fault or expectation", keyword)
 	}
 	kind, known := map[string]keys{"": teamKeys, "forged": forgedKeys, "none": noKeys}[strings.ToLower(rest)]
 	if keyword == "keys" && !known {
 		return errors.New("usage: keys [forged|none]")
 	}
-	for _, name := range names {
-		if u := p.unit(name); keyword == "keys" {
+	for _, u := range p.casts {
+		switch {
+		case !slices.Contains(names, u.name):
+		case keyword == "keys":
 			u.keys = kind
-		} else {
+		default:
 			u.settings = append(u.settings, setting{p.line, rest})
 		}
 	}
@@ -244,12 +251,12 @@ func (p *parser) finishSetUp() error {
 	if p.units == nil {
 		return errNoUnits
 	}
-	if p.units[0].team != nil {
+	if p.casts[0].team != nil {
 		return nil
 	}
-	for i, u := range p.units {
-		if twin := slices.IndexFunc(p.units[:i], func(other *cast) bool { return slices.Equal(other.settings, u.settings) }); twin >= 0 {
-			u.team = p.units[twin].team
+	for i, u := range p.casts {
+		if twin := slices.IndexFunc(p.casts[:i], func(other *cast) bool { return slices.Equal(other.settings, u.settings) }); twin >= 0 {
+			u.team = p.casts[twin].team
 			continue
 		}
 		var err error

@@ -40,6 +40,7 @@ type Run struct {
 	world   *sim.World
 	ladder  *ladder.Ladder
 	heard   history
+	servers [forgedKeys + 1]*keying.KMS
 
 	// at is the step in progress; watcher is nil until its watch has begun.
 	at        int
@@ -81,18 +82,12 @@ func (d *Drill) Start(options Options) (*Run, error) {
 	if err := r.world.Air().SetConditions(cleanAir); err != nil {
 		return nil, err
 	}
-	servers := map[keys]*keying.KMS{}
 	for _, u := range d.units {
-		config := sim.UnitConfig{Team: u.team, User: u.name}
-		if u.keys != noKeys && servers[u.keys] == nil {
-			seed := [32]byte{31: byte(u.keys)}
-			binary.BigEndian.PutUint64(seed[:], options.Seed)
-			var err error
-			if servers[u.keys], err = keying.NewKMS(rand.NewChaCha8(seed)); err != nil {
-				return nil, err
-			}
+		server, err := r.server(u.keys)
+		if err != nil {
+			return nil, err
 		}
-		config.KMS = servers[u.keys]
+		config := sim.UnitConfig{Team: u.team, User: u.name, KMS: server}
 		if options.Equip != nil {
 			options.Equip(&config)
 		}
@@ -101,6 +96,16 @@ func (d *Drill) Start(options Options) (*Run, error) {
 		}
 	}
 	return r, nil
+}
+
+// server returns the KMS that issues a kind of keys, or nil for none.
+func (r *Run) server(kind keys) (_ *keying.KMS, err error) {
+	if kind != noKeys && r.servers[kind] == nil {
+		seed := [32]byte{31: byte(kind)}
+		binary.BigEndian.PutUint64(seed[:], r.options.Seed)
+		r.servers[kind], err = keying.NewKMS(rand.NewChaCha8(seed))
+	}
+	return r.servers[kind], err
 }
 
 func (r *Run) record(e trace.Event) {
