@@ -50,13 +50,17 @@ func (p *parser) parseUnitLine(who, command string) error {
 	if keyword == "wait" {
 		return p.parseStep(keyword, rest)
 	}
+	mayBeRefused := keyword == "try"
+	if mayBeRefused {
+		command = rest
+	}
 	do, err := parseCommand(command)
 	if err != nil {
 		return err
 	}
 	return p.add(step{act: func(r *Run) error {
 		for _, name := range names {
-			if err := r.command(name, do); err != nil {
+			if err := r.command(name, do, mayBeRefused); err != nil {
 				return err
 			}
 		}
@@ -96,9 +100,9 @@ func parseClock(text string) (func(*sim.Unit) error, error) {
 }
 
 // command runs one unit's command, which must not be refused unless the drill says that it will be.
-func (r *Run) command(name string, do func(*sim.Unit) error) error {
+func (r *Run) command(name string, do func(*sim.Unit) error, mayBeRefused bool) error {
 	before := len(r.window)
-	if err := do(r.world.Unit(name)); err != nil {
+	if err := do(r.world.Unit(name)); err != nil || mayBeRefused {
 		return err
 	}
 	for _, e := range r.window[before:] {

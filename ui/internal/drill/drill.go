@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"sidetone/assets"
+	"sidetone/call/sim"
 	"sidetone/call/wire"
 	"sidetone/profile"
 	"sidetone/profile/textfile"
@@ -37,6 +38,8 @@ type Drill struct {
 	steps []step
 	// watchesSpeech is set if an expectation is about RTP, of which there is too much to keep otherwise.
 	watchesSpeech bool
+	// injects is set if a line needs the history of the air.
+	injects bool
 }
 
 // cast is how one unit is set up.
@@ -84,6 +87,25 @@ func (d *Drill) Units() []string {
 		names[i] = u.name
 	}
 	return names
+}
+
+// Opening returns the first paragraph of narration, which is safe for a terminal, or nothing.
+func (d *Drill) Opening() string {
+	for _, s := range d.steps {
+		if s.narration != "" {
+			return s.narration
+		}
+	}
+	return ""
+}
+
+// Unscripted returns a drill with no steps, and a unit for each user of a team up to the limit.
+func Unscripted(team *profile.Team) *Drill {
+	d, team := &Drill{}, sim.Addressed(team)
+	for _, user := range team.Users[:min(len(team.Users), maxUnits)] {
+		d.units = append(d.units, &cast{name: user.Name, team: team})
+	}
+	return d
 }
 
 // Load reads a file or, if there is none at that path, the embedded drill of that name.

@@ -299,7 +299,7 @@ func (r *Run) callOf(e trace.Event) string {
 		case g.Address != p.To.Addr():
 		case g.SpeechPort == p.To.Port():
 			return g.Name
-		case g.SpeechPort+broadcastOffset == p.To.Port():
+		case g.SpeechPort+profile.BroadcastOffset == p.To.Port():
 			return g.Name + broadcastSuffix
 		}
 	}

@@ -22,9 +22,6 @@ import (
 	"sidetone/ui/internal/script"
 )
 
-// broadcastOffset is how far above a group's ports those of its broadcasts are.
-const broadcastOffset = 4
-
 // private stands for the call between an injection's sender and its receiver.
 const private = "private"
 
@@ -46,6 +43,7 @@ type injection struct {
 
 func (p *parser) parseInject(ws words) (func(*Run) error, error) {
 	in := &injection{}
+	p.injects = true
 	var err error
 	if in.length, _, err = ws.duration("for"); err != nil {
 		return nil, err
@@ -151,7 +149,7 @@ func (in *injection) own(d *Drill, user profile.User) ports {
 	case in.call == private:
 		return ports{user.Address, user.SpeechPort, user.FloorPort}
 	case isBroadcast:
-		return ports{g.Address, g.SpeechPort + broadcastOffset, g.FloorPort + broadcastOffset}
+		return ports{g.Address, g.SpeechPort + profile.BroadcastOffset, g.FloorPort + profile.BroadcastOffset}
 	}
 	return ports{g.Address, g.SpeechPort, g.FloorPort}
 }

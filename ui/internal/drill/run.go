@@ -48,6 +48,7 @@ type Run struct {
 	deadline  time.Duration
 	narration string
 	failure   *Failure
+	abandoned bool
 
 	// window holds the events since the latest run of actions began.
 	window []trace.Event
@@ -121,7 +122,9 @@ func (r *Run) record(e trace.Event) {
 	r.events++
 	r.stirred[e.Unit] = true
 	r.ladder.Add(e)
-	r.heard.add(r, e)
+	if r.drill.injects {
+		r.heard.add(r, e)
+	}
 	if _, isPacket := e.Detail.(trace.Packet); isPacket && !(r.drill.watchesSpeech && isSpeech(e)) {
 		return
 	}
@@ -133,8 +136,11 @@ func (r *Run) record(e trace.Event) {
 // World returns the units and their air. They may be used between calls of Advance, and after the drill.
 func (r *Run) World() *sim.World { return r.world }
 
-// Done reports whether the drill has ended or failed.
-func (r *Run) Done() bool { return r.failure != nil || r.at == len(r.drill.steps) }
+// Done reports whether the drill has ended, failed or been abandoned.
+func (r *Run) Done() bool { return r.failure != nil || r.abandoned || r.at == len(r.drill.steps) }
+
+// Abandon drops the lines that are left. The units run on.
+func (r *Run) Abandon() { r.abandoned, r.window = true, nil }
 
 // Failure returns the line that failed, or nil.
 func (r *Run) Failure() *Failure { return r.failure }
