@@ -13,6 +13,10 @@ import (
 // The longest real message, a protected SETUP REQUEST, has under 3000 octets.
 const maxControlSize = 8192
 
+// maxWait is how long a message that is repeated for as long as it holds may
+// have lain unread. An older one may tell of an emergency that has run out since.
+const maxWait = 10 * time.Second
+
 // receiveControl routes a MONP message by its IEs, since groups may share an address.
 func (c *Client) receiveControl(p *sidelink.Packet) {
 	if len(p.Payload) > maxControlSize {
@@ -23,6 +27,8 @@ func (c *Client) receiveControl(p *sidelink.Packet) {
 	switch {
 	case err != nil:
 		c.env.Drop("malformed message", err.Error())
+	case p.Waited > maxWait && (m.Type == monp.GroupAnnouncement || m.Type == monp.Broadcast || m.Type == monp.Alert):
+		c.env.Drop("stale message", m.Type.String())
 	case m.Type == monp.MCDataCarrier || m.Type == monp.MCVideoCarrier:
 		c.env.Scope("").Received(m.Type.String(), p.Payload, p)
 	case m.Type.Private():

@@ -9,6 +9,13 @@ import (
 // speechQueue is how many frames wait for a reader that has stalled: about five seconds.
 const speechQueue = 256
 
+// After the process has been paused, a sound server hands over all that it recorded meanwhile.
+// So after a gap of pauseGap, sound is discarded until it has come in real time for paceWindow.
+const (
+	pauseGap   = time.Second
+	paceWindow = 150 * time.Millisecond
+)
+
 // capture cuts the microphone's sound into the frames of one press after another.
 type capture struct {
 	speech chan Speech
@@ -20,6 +27,10 @@ type capture struct {
 	delivered time.Duration // when samples last came
 	frame     amrwb.PCM
 	filled    int
+
+	skipping    bool
+	windowStart time.Duration
+	windowSound time.Duration // delivered since windowStart
 }
 
 func (c *capture) press(now time.Duration) {
@@ -42,6 +53,9 @@ func (c *capture) release(now, latency time.Duration) {
 
 // add takes samples, and returns how many more it takes to have something to send.
 func (c *capture) add(now time.Duration, samples []int16) (want int) {
+	if c.stale(now, len(samples)) {
+		samples = nil
+	}
 	c.running, c.delivered = true, now
 	if c.released {
 		samples = samples[:min(len(samples), c.owed)]
@@ -65,6 +79,19 @@ func (c *capture) add(now time.Duration, samples []int16) (want int) {
 		c.end()
 	}
 	return want
+}
+
+// stale reports whether samples may have been recorded during a pause of the process.
+func (c *capture) stale(now time.Duration, samples int) bool {
+	switch window := now - c.windowStart; {
+	case c.running && now-c.delivered > pauseGap:
+		c.skipping, c.windowStart, c.windowSound = true, now, 0
+	case c.skipping && window >= paceWindow:
+		c.skipping, c.windowStart, c.windowSound = c.windowSound > window*3/2, now, 0
+	default:
+		c.windowSound += time.Duration(samples) * sampleTime
+	}
+	return c.skipping
 }
 
 func (c *capture) end() {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"time"
 )
 
 // ControlPort is the UDP port of all call control (TS 24.379 10.2.1.1.1, 11.2.1.1.1).
@@ -32,6 +33,9 @@ type Packet struct {
 	// TOS stands for, or 0 if the priority map does not tell.
 	PPPP     PPPP
 	TOS, TTL uint8
+	// Waited is how long a received packet lay unread, as when the process was
+	// paused. It is zero except in a backlog that began over a second ago.
+	Waited time.Duration
 }
 
 // Direction is the way that a packet went. The zero value means that it is not known.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -12,6 +13,12 @@ import (
 
 // socketBuffer holds about a quarter of a second of 10,000 small packets a second.
 const socketBuffer = 1 << 20
+
+// A backlog begins with a packet that has waited for backlogBegins, and ends with one that is fresh.
+const (
+	backlogBegins = time.Second
+	fresh         = 100 * time.Millisecond
+)
 
 // family names the socket options of one IP version.
 type family struct {
@@ -57,6 +64,8 @@ type socket struct {
 	family *family
 	local  netip.AddrPort
 	marked Marking
+	// behind is true while a backlog is read.
+	behind bool
 }
 
 // openSocket binds to local. The interface, once bound to, is also the one
@@ -86,6 +95,7 @@ func (s *socket) bind(device netInterface) error {
 		{f.level, f.multicastTTL, int(HopLimit)},
 		{f.level, f.receiveTOS, 1},
 		{f.level, f.receiveTTL, 1},
+		{unix.SOL_SOCKET, unix.SO_TIMESTAMP, 1},
 	}
 	// Phones share a group's port. They do not share a unicast one, so that a
 	// second phone at the same address is refused.
@@ -162,7 +172,11 @@ func (s *socket) send(payload []byte, to netip.AddrPort) error {
 func (s *socket) receive(buffer []byte) (Packet, bool) {
 	var (
 		from    sockaddr
-		control [2]controlMessage
+		control struct { // in the kernel's order
+			_       unix.Cmsghdr
+			arrived unix.Timeval
+			ip      [2]controlMessage
+		}
 	)
 	data := unix.Iovec{Base: &buffer[0]}
 	data.SetLen(len(buffer))
@@ -177,7 +191,11 @@ func (s *socket) receive(buffer []byte) (Packet, bool) {
 		return Packet{}, false
 	}
 	p := Packet{From: from.get(s.family), To: s.local, Payload: buffer[:n]}
-	for _, c := range control {
+	waited := time.Since(time.Unix(control.arrived.Unix()))
+	if s.behind = waited > backlogBegins || s.behind && waited > fresh; s.behind {
+		p.Waited = waited
+	}
+	for _, c := range control.ip {
 		switch c.Type {
 		case s.family.reportedTOS:
 			p.TOS = c.octet()

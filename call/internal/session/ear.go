@@ -20,6 +20,31 @@ type ear struct {
 	// quiet ends a burst that floor control has lost sight of.
 	quiet, linger *machine.Timer
 	names         map[uint32]string
+	garbled       garbled
+}
+
+// garbled counts one sender's malformed speech packets, less the sound ones since.
+type garbled struct {
+	from  netip.Addr
+	count int
+}
+
+const garbledLimit = 4
+
+func (g *garbled) add(from netip.Addr) {
+	if from != g.from {
+		*g = garbled{from: from}
+	}
+	g.count = min(g.count+1, garbledLimit)
+}
+
+// doubts takes a sound packet, and reports whether it follows a run of malformed ones.
+func (g *garbled) doubts(from netip.Addr) bool {
+	if from != g.from || g.count == 0 {
+		return false
+	}
+	g.count--
+	return g.count > 0
 }
 
 const maxNames = 256

@@ -34,6 +34,8 @@ func (s *Session) receive(p *sidelink.Packet, isFloor bool) (taken bool) {
 		s.Drop("not authentic", err.Error())
 	case isFloor:
 		s.receiveFloor(data, p)
+	case p.Waited > 0: // it would pass for what is being said now
+		s.Drop("stale speech", "it came while this phone was paused")
 	default:
 		s.receiveSpeech(data, p)
 	}
@@ -52,6 +54,12 @@ func (s *Session) unprotect(payload []byte, isFloor bool) ([]byte, error) {
 
 func (s *Session) receiveSpeech(data []byte, p *sidelink.Packet) {
 	packet, err := media.ParsePacket(data, s.remote.Format.PayloadType, s.remote.Format.Packing)
+	// Speech protected with a key that we lack parses now and then, by chance, and would be played as loud noise.
+	if from := p.From.Addr(); err != nil {
+		s.ear.garbled.add(from)
+	} else if s.ear.garbled.doubts(from) {
+		err = errors.New("most of this sender's speech is malformed; is the call protected?")
+	}
 	if errors.Is(err, media.ErrOtherPacking) {
 		s.Drop("wrong AMR-WB packing", "the SDP says "+s.remote.Format.Packing.String()+", but the speech is "+s.remote.Format.Packing.Other().String())
 		return

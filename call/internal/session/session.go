@@ -142,7 +142,7 @@ func (s *Session) Suspend() {
 		s.Do(effect.Leave{At: s.remote.Floor})
 	}
 	s.shared.closed(s)
-	s.remote, s.cipher, s.ear.names = media.Description{}, nil, nil
+	s.remote, s.cipher, s.ear.names, s.ear.garbled = media.Description{}, nil, nil, garbled{}
 }
 
 func (s *Session) IsOpen() bool { return s.remote.Speech.IsValid() }
