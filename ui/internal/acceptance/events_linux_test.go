@@ -67,15 +67,14 @@ type eventLog struct {
 	grown  chan struct{}
 }
 
-// read follows a stream to its end. It passes over what the stranger causes, which may be a flood.
+// read follows a stream to its end. It passes over timers and the stranger's messages, which may be a flood.
 func (l *eventLog) read(r io.Reader) {
-	lines := bufio.NewScanner(r)
-	lines.Buffer(make([]byte, 64<<10), 1<<20)
-	for lines.Scan() {
-		if line := lines.Bytes(); bytes.Contains(line, []byte(strangerName)) || bytes.Contains(line, []byte(`"address":"`+strangerAddress.String())) {
+	lines, fromStranger := bufio.NewReaderSize(r, 1<<20), []byte(`"address":"`+strangerAddress.String())
+	for line, err := lines.ReadSlice('\n'); err == nil; line, err = lines.ReadSlice('\n') {
+		if bytes.Contains(line, fromStranger) || bytes.Contains(line, []byte(`"event":"timer"`)) {
 			continue
 		}
-		e, err := parseEvent(lines.Bytes())
+		e, err := parseEvent(bytes.TrimSpace(line))
 		if err != nil {
 			l.t.Errorf("%s wrote a line that is no event: %q", l.name, e.line)
 			continue
@@ -147,7 +146,7 @@ func (l *eventLog) never(name string, conditions ...string) {
 // tail shows how things ended.
 func (l *eventLog) tail() string {
 	var text strings.Builder
-	events := slices.DeleteFunc(slices.Clone(l.all()), func(e *event) bool { return e.is("timer") })
+	events := l.all()
 	for _, e := range events[max(len(events)-40, 0):] {
 		fmt.Fprintf(&text, "%.240s\n", e.line)
 	}

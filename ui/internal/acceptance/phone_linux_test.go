@@ -228,3 +228,33 @@ func (p *phone) talkTo(listeners ...*phone) {
 	}
 	p.lift(listeners...)
 }
+
+func (p *phone) proc(file string) string {
+	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/%s", p.process.Process.Pid, file))
+	check(p.t, err)
+	return string(text)
+}
+
+func (p *phone) cpuTime() time.Duration {
+	const tick = 10 * time.Millisecond
+	_, fields, _ := strings.Cut(p.proc("stat"), ") ")
+	var user, system time.Duration
+	_, err := fmt.Sscan(strings.Join(strings.Fields(fields)[11:], " "), &user, &system)
+	check(p.t, err)
+	return (user + system) * tick
+}
+
+func (p *phone) peakMegabytes() float64 {
+	_, rest, _ := strings.Cut(p.proc("status"), "VmHWM:")
+	var kibibytes float64
+	_, err := fmt.Sscan(rest, &kibibytes)
+	check(p.t, err)
+	return kibibytes * 1024 / 1e6
+}
+
+// pause freezes the process until the returned function is called.
+func (p *phone) pause() (resume func()) {
+	p.signal(syscall.SIGSTOP)
+	eventually(p.t, p.name+" to stop", func() bool { return strings.Contains(p.proc("status"), "T (stopped)") })
+	return func() { p.signal(syscall.SIGCONT) }
+}

@@ -11,9 +11,6 @@ import (
 	"sidetone/sidelink"
 )
 
-// strangerName is part of every identity that the stranger takes.
-const strangerName = "stranger"
-
 const fireID, medicID, alphaID = "sip:fire@example.org", "sip:medic@example.org", "sip:alpha@example.org"
 
 var (
