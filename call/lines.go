@@ -83,7 +83,7 @@ func (c *Client) newGroupLines(g *profile.Group) *groupLines {
 }
 
 func (g *groupLines) ports(team *profile.Team) []netip.AddrPort {
-	call, broadcast := session.GroupMedia(team, g.Group, 0), session.GroupMedia(team, g.Group, broadcast.PortOffset)
+	call, broadcast := session.GroupMedia(team, g.Group, 0), session.GroupMedia(team, g.Group, profile.BroadcastOffset)
 	return []netip.AddrPort{netip.AddrPortFrom(g.Address, sidelink.ControlPort), call.Speech, call.Floor, broadcast.Speech, broadcast.Floor}
 }
 

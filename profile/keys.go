@@ -22,8 +22,6 @@ const (
 	longestTimer  = math.MaxUint16 * time.Second
 
 	minPort = 1024
-	// broadcastOffset is how far above its group's ports a broadcast call's are.
-	broadcastOffset = 4
 )
 
 // A field is one key of the file. Fields are listed in the order of writing,
@@ -160,8 +158,8 @@ func (g *Group) fields() []field {
 	return []field{
 		{"id", identity(&g.ID)},
 		{"address", address{to: &g.Address, multicast: true}},
-		{"speech_port", between(&g.SpeechPort, minPort, math.MaxUint16-broadcastOffset)},
-		{"floor_port", between(&g.FloorPort, minPort, math.MaxUint16-broadcastOffset)},
+		{"speech_port", between(&g.SpeechPort, minPort, math.MaxUint16-BroadcastOffset)},
+		{"floor_port", between(&g.FloorPort, minPort, math.MaxUint16-BroadcastOffset)},
 		{"emergency_call_cancel", lifetime(&g.EmergencyCallCancel)},
 		{"imminent_peril_call_cancel", lifetime(&g.ImminentPerilCallCancel)},
 		{"max_duration", lifetime(&g.MaxDuration)},

@@ -30,8 +30,8 @@ func (g *Group) ports() []portUse {
 	return []portUse{
 		{g.SpeechPort, "speech_port", "the speech of " + g.Name},
 		{g.FloorPort, "floor_port", "the floor control of " + g.Name},
-		{g.SpeechPort + broadcastOffset, "speech_port", fmt.Sprintf("the broadcast speech of %s (speech_port + %d)", g.Name, broadcastOffset)},
-		{g.FloorPort + broadcastOffset, "floor_port", fmt.Sprintf("the broadcast floor control of %s (floor_port + %d)", g.Name, broadcastOffset)},
+		{g.SpeechPort + BroadcastOffset, "speech_port", fmt.Sprintf("the broadcast speech of %s (speech_port + %d)", g.Name, BroadcastOffset)},
+		{g.FloorPort + BroadcastOffset, "floor_port", fmt.Sprintf("the broadcast floor control of %s (floor_port + %d)", g.Name, BroadcastOffset)},
 	}
 }
 
@@ -87,7 +87,7 @@ func (l *loader) placeGroups(groups []*section) {
 		if needsPorts {
 			g.SpeechPort = slotPort(slot)
 		}
-		l.followSpeechPort(s, g.SpeechPort, &g.FloorPort, math.MaxUint16-broadcastOffset)
+		l.followSpeechPort(s, g.SpeechPort, &g.FloorPort, math.MaxUint16-BroadcastOffset)
 		if tables[g.Address] == nil || !g.Address.IsValid() {
 			tables[g.Address] = newPortTable()
 		}
@@ -114,7 +114,7 @@ func takenSlots(groups []Group) slots {
 	taken := slots{map[netip.Addr]bool{}, map[uint16]bool{}}
 	for _, g := range groups {
 		taken.addresses[g.Address] = true
-		for _, port := range []uint16{g.SpeechPort, g.SpeechPort + floorOffset + broadcastOffset, g.FloorPort, g.FloorPort + broadcastOffset} {
+		for _, port := range []uint16{g.SpeechPort, g.SpeechPort + floorOffset + BroadcastOffset, g.FloorPort, g.FloorPort + BroadcastOffset} {
 			taken.ports[port-port%slotWidth] = true
 		}
 	}

@@ -148,3 +148,7 @@ type Group struct {
 	// UserPriority limits the floor priority of the members listed, by MCPTT ID.
 	UserPriority map[string]uint8
 }
+
+// BroadcastOffset is added to a group's ports for our broadcasts. The group's
+// call may start at any time, and only the ports tell their media apart.
+const BroadcastOffset = 4

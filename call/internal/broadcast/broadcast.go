@@ -16,10 +16,6 @@ import (
 	"sidetone/profile"
 )
 
-// PortOffset sets our broadcasts apart from the group's call, which may start
-// at any time: only the ports tell their media apart.
-const PortOffset = 4
-
 // maxIgnored bounds the calls in B4.
 const maxIgnored = 16
 
@@ -91,7 +87,7 @@ func (b *Group) originate() {
 
 // freeMedia steps past the ports of the calls that we know of.
 func (b *Group) freeMedia() media.Description {
-	for offset := uint16(PortOffset); ; offset += PortOffset {
+	for offset := uint16(profile.BroadcastOffset); ; offset += profile.BroadcastOffset {
 		d := session.GroupMedia(b.Team, b.group, offset)
 		taken := slices.ContainsFunc(b.ignored, func(c *call) bool {
 			other, _, _ := media.ParseDescription(c.message.SDP) // one that cannot be read uses no port

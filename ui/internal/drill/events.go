@@ -17,6 +17,7 @@ import (
 
 	"sidetone/call/sim"
 	"sidetone/call/trace"
+	"sidetone/profile"
 	"sidetone/ui/internal/message"
 )
 

@@ -17,9 +17,6 @@ import (
 	"sidetone/sidelink/capture"
 )
 
-// broadcastOffset is how far above its group's ports a sidetone phone puts a broadcast.
-const broadcastOffset = 4
-
 // port is where a call's speech or floor control goes.
 type port struct {
 	// call is nil for floor messages that nothing has announced.
@@ -41,7 +38,7 @@ var payloadTypes = regexp.MustCompile(`(?i)a=rtpmap: *(\d+)`)
 func (o *Observer) addTeamGroup(settings profile.Group) {
 	g := newGroup(settings.Name, settings)
 	o.teamGroups[settings.ID] = g
-	for offset, c := range map[uint16]*call{0: g.call, broadcastOffset: g.broadcast} {
+	for offset, c := range map[uint16]*call{0: g.call, profile.BroadcastOffset: g.broadcast} {
 		o.teamPorts[netip.AddrPortFrom(settings.Address, settings.SpeechPort+offset)] = port{call: c}
 		o.teamPorts[netip.AddrPortFrom(settings.Address, settings.FloorPort+offset)] = port{call: c, floor: true}
 	}
