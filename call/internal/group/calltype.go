@@ -179,6 +179,11 @@ func (c *Call) reconcile(m record) {
 // correct repeats the END that the announcer of a stale record must have missed.
 func (c *Call) correct(stale record) {
 	end := c.history.ends[stale.callType]
+	// A peril that became an emergency ended with it, but only its own kind of END can say so.
+	if later := c.history.ends[trace.Emergency]; stale.callType == trace.Peril && later != nil && (end == nil || end.Changed < later.Changed) {
+		end = new(*later)
+		end.Type = monp.GroupPerilEnd
+	}
 	if c.state == trace.S3 && stale.callType > c.record.callType && end != nil && end.Changed >= stale.time && c.Now >= c.history.nextCorrection {
 		c.history.nextCorrection = c.Now + time.Second
 		c.Repaired(machine.RepeatMissedEnd)

@@ -38,7 +38,8 @@ type Run struct {
 	drill   *Drill
 	options Options
 	world   *sim.World
-	ladder  *ladder.Ladder
+	// began is when the present scenario did.
+	began   time.Duration
 	heard   history
 	servers [forgedKeys + 1]*keying.KMS
 
@@ -78,7 +79,7 @@ func (f *Failure) Error() string {
 
 // Start switches the units on, at time 0.
 func (d *Drill) Start(options Options) (*Run, error) {
-	r := &Run{drill: d, options: options, ladder: ladder.New(ladder.DefaultBytes), heard: newHistory(), stirred: map[string]bool{}}
+	r := &Run{drill: d, options: options, heard: newHistory(), stirred: map[string]bool{}}
 	r.world = sim.New(sim.Config{Seed: options.Seed, Priorities: d.units[0].team.Sidelink.PriorityMap, WorkTime: workTime, Events: r.record})
 	if err := r.world.Air().SetConditions(cleanAir); err != nil {
 		return nil, err
@@ -121,7 +122,6 @@ func (r *Run) record(e trace.Event) {
 	}
 	r.events++
 	r.stirred[e.Unit] = true
-	r.ladder.Add(e)
 	if r.drill.injects {
 		r.heard.add(r, e)
 	}
@@ -159,8 +159,25 @@ func (r *Run) Narration() string { return r.narration }
 // Progress counts the steps that are over, and all of them.
 func (r *Run) Progress() (done, all int) { return r.at, len(r.drill.steps) }
 
-// Ladder draws the drill so far as text.
-func (r *Run) Ladder() string { return r.ladder.Text(r.ladder.Rows(ladder.Filter{})) }
+// Ladder draws a run so far or, if it has failed, the scenario that did. It runs
+// the drill again, which spares the runs that pass the cost of drawing; so it
+// does not show what was done to the World from outside.
+func (r *Run) Ladder() string {
+	l, from := ladder.New(ladder.DefaultBytes), sim.Epoch
+	if r.failure != nil {
+		from = from.Add(r.began)
+	}
+	again, err := r.drill.Start(Options{Seed: r.options.Seed, Events: func(e trace.Event) {
+		if !e.Time.Before(from) {
+			l.Add(e)
+		}
+	}})
+	if err != nil {
+		return ""
+	}
+	again.Advance(r.world.Now(), 0)
+	return l.Text(l.Rows(ladder.Filter{}))
+}
 
 // Stop is a set of reasons for Advance to return.
 type Stop uint8

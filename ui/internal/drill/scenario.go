@@ -4,8 +4,6 @@ import (
 	"errors"
 	"slices"
 	"time"
-
-	"sidetone/ui/internal/ladder"
 )
 
 // scenarioGap lets the packets of the scenario before arrive, at units that are off.
@@ -35,7 +33,7 @@ func (r *Run) startAfresh(casts []*cast) error {
 	}
 	r.world.Air().Clear()
 	r.world.RunUntil(r.world.Now().Truncate(time.Second) + scenarioGap)
-	r.ladder, r.heard, r.window = ladder.New(ladder.DefaultBytes), newHistory(), r.window[:0]
+	r.began, r.heard, r.window = r.world.Now(), newHistory(), r.window[:0]
 	for _, c := range casts {
 		server, err := r.server(c.keys)
 		if err != nil {
