@@ -31,6 +31,16 @@ func NewTeam(names []string, overrides ...string) (*profile.Team, error) {
 	return profile.Load("", append(settings, overrides...))
 }
 
+// Addressed returns a copy of a team in which every user has an address of their own, and so can be called at once.
+func Addressed(team *profile.Team) *profile.Team {
+	addressed := *team
+	addressed.Users = slices.Clone(team.Users)
+	for i := range addressed.Users {
+		addressed.Users[i].Address = nthAddress(7, i)
+	}
+	return &addressed
+}
+
 // nthAddress counts from 169.254.network.11.
 func nthAddress(network, n int) netip.Addr {
 	const perNetwork = 240

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"image"
 	"strings"
+	"time"
 
 	"charm.land/bubbles/v2/textinput"
 
@@ -121,6 +122,9 @@ func (m *Model) SetSnapshot(s call.Snapshot) {
 	m.live.phone = &s
 	m.live.quality.observe(&s)
 }
+
+// SetInFlight says that what was sent after the given time may yet arrive, for a simulation that can be paused.
+func (m *Model) SetInFlight(after time.Time) { m.live.traffic.SetInFlight(after) }
 
 // Typing reports whether a filter is being typed. The host must then pass on every key.
 func (m *Model) Typing() bool { return m.input.Focused() }

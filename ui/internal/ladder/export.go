@@ -47,7 +47,7 @@ func (l *Ladder) Text(rows []*Row) string {
 // Mermaid draws some of the ladder's rows as a Mermaid sequence diagram.
 func (l *Ladder) Mermaid(rows []*Row) string {
 	used := columnsOf(rows) | l.witnesses
-	if used == 0 || slices.ContainsFunc(rows, func(row *Row) bool { return row.Lost() && row.addressee == GroupColumn }) {
+	if used == 0 || slices.ContainsFunc(rows, func(row *Row) bool { return row.Arrow() && row.To == 0 && row.addressee == GroupColumn }) {
 		used |= GroupColumn.set()
 	}
 	var b strings.Builder
@@ -62,7 +62,7 @@ func (l *Ladder) Mermaid(rows []*Row) string {
 		switch {
 		case row.From == NoColumn:
 			fmt.Fprintf(&b, "    Note over u%d,u%d: %s\n", columns[0], columns[len(columns)-1], words)
-		case row.Lost():
+		case row.Lost(), row.inFlight():
 			fmt.Fprintf(&b, "    u%d%sxu%d: %s\n", row.From, shaft, row.addressee, words)
 		case row.Arrow():
 			for c := range row.To.All() {

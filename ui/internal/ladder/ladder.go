@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"net/netip"
 	"slices"
+	"time"
 	"unsafe"
 
 	"sidetone/call/trace"
@@ -58,6 +59,17 @@ func (l *Ladder) Add(events ...trace.Event) {
 		default:
 			l.addNote(e)
 		}
+	}
+}
+
+// SetInFlight says that what was sent after the given time may yet arrive, for a simulation that can be paused.
+func (l *Ladder) SetInFlight(after time.Time) {
+	for _, row := range slices.Backward(l.rows) {
+		recent := row.Event.Time.After(after)
+		if !recent && !row.recent {
+			return
+		}
+		row.recent = recent
 	}
 }
 

@@ -97,13 +97,15 @@ func (n Lanes) drawArrow(cells []rune, row *Row, from int) (start, end int) {
 			heads[x] = '◀'
 		}
 	}
-	if row.Lost() {
+	if row.Lost() || row.inFlight() {
 		// It stops short of the next lifeline.
 		reach := n.pitch / 2
 		if to, ok := n.x(row.addressee); ok && to < from || from > n.pitch && from+n.pitch >= len(cells) {
 			reach = -reach
 		}
-		heads[from+reach] = '×'
+		if heads[from+reach] = '×'; row.inFlight() {
+			heads[from+reach] = '…'
+		}
 	}
 	start, end = from, from
 	for x := range heads {
@@ -140,7 +142,7 @@ func badge(row *Row) string {
 
 // Remark returns a row's detail, with what the arrow cannot tell.
 func (l *Ladder) Remark(row *Row) string {
-	return list(when(row.Lost(), "not received"), row.Detail, when(row.From == OthersColumn, "from "+row.Who))
+	return list(when(row.Lost(), "not received"), when(row.inFlight(), "on its way"), row.Detail, when(row.From == OthersColumn, "from "+row.Who))
 }
 
 // Route says in words where a row happened or went.
@@ -154,7 +156,7 @@ func (l *Ladder) Route(row *Row) string {
 		}
 	}
 	switch {
-	case row.Lost():
+	case row.Lost(), row.inFlight():
 		return row.Who + " → nobody"
 	case row.Arrow():
 		return row.Who + " → " + list(names...)

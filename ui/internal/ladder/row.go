@@ -35,13 +35,18 @@ type Row struct {
 	worstLoss int
 	key       uint64
 	size      int
+	// recent is true for a row later than the time given to SetInFlight.
+	recent bool
 }
 
 // Arrow reports whether the row went over the air.
 func (r *Row) Arrow() bool { return r.Kind == Message || r.Kind == Speech }
 
 // Lost reports whether the row was sent and, though the others' events are at hand, none shows it received.
-func (r *Row) Lost() bool { return r.Arrow() && r.To == 0 }
+func (r *Row) Lost() bool { return r.Arrow() && r.To == 0 && !r.recent }
+
+// inFlight reports whether the row has reached nobody yet, but still may.
+func (r *Row) inFlight() bool { return r.Arrow() && r.To == 0 && r.recent }
 
 // Kind sorts rows for a filter.
 type Kind string

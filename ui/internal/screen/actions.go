@@ -63,7 +63,7 @@ func send(line string) action { return simply(func(m *Model) { m.execute(line) }
 // ask opens the prompt. Space is text there, and so could not end a burst.
 func ask(start string) action {
 	return simply(func(m *Model) {
-		m.stopTalking()
+		m.StopTalking()
 		m.toast = toast{}
 		m.prompt.start(start)
 	})
@@ -80,7 +80,7 @@ func flipTo(p page) action {
 }
 
 func (m *Model) quit() tea.Cmd {
-	m.stopTalking()
+	m.StopTalking()
 	return tea.Quit
 }
 

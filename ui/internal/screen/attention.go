@@ -103,7 +103,7 @@ func (m *Model) incoming() (call.Status, bool) {
 }
 
 func (m *Model) bar(tone theme.Tone, left, right string, width int) part {
-	return lines(solid(m.theme.Fill(tone), theme.Spread(" "+left, right+" ", width)))
+	return lines(theme.Solid(m.theme.Fill(tone), theme.Spread(" "+left, right+" ", width)))
 }
 
 func showCall(name string) action {
@@ -160,7 +160,7 @@ func (m *Model) incomingPrompt(c call.Status, width int, roomy bool) part {
 // callStrip keeps the selected call in sight on the pages that hide it.
 func (m *Model) callStrip(width int) part {
 	c := m.selected()
-	word, tone := m.headline(c)
+	word, tone := Headline(m.view.PTT, c)
 	badge := m.theme.Badge(tone, inertName(c.Name)+"  "+word)
 	if c.Phase != call.Active {
 		return lines(badge)

@@ -82,7 +82,7 @@ func (m *Model) notice(width, height int) part {
 	}
 	var drawn part
 	for _, line := range wrapped[:min(len(wrapped), height)] {
-		drawn.lines = append(drawn.lines, solid(style, theme.Fit(" "+line, width)))
+		drawn.lines = append(drawn.lines, theme.Solid(style, theme.Fit(" "+line, width)))
 	}
 	return drawn
 }

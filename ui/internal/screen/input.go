@@ -41,7 +41,7 @@ func (m *Model) pressKey(msg tea.KeyPressMsg) tea.Cmd {
 	case m.page == inspectorPage && (key != "esc" || m.inspector.Nested()):
 		cmd := m.inspector.Update(msg)
 		if m.Typing() {
-			m.stopTalking()
+			m.StopTalking()
 		}
 		return cmd
 	case key == "esc":

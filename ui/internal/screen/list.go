@@ -39,7 +39,7 @@ func (m *Model) choose(name string) {
 	if name == m.chosen() {
 		return
 	}
-	m.stopTalking()
+	m.StopTalking()
 	m.cursor.wanted, m.cursor.asked = name, time.Now()
 	m.execute("select " + name)
 }
@@ -143,10 +143,10 @@ func (m *Model) listEntry(c call.Status, chosen bool, width int) string {
 
 // listWord is the state of a row in the list.
 func (m *Model) listWord(c call.Status) (string, theme.Tone) {
-	word, tone := m.headline(c)
+	word, tone := Headline(m.view.PTT, c)
 	_, alerting := m.alertOf(c)
 	switch {
-	case urgent(c), c.Phase == call.Incoming, m.onAir(c):
+	case urgent(c), c.Phase == call.Incoming, onAir(m.view.PTT, c):
 		return word, tone
 	case alerting:
 		return "ALERT", theme.Danger

@@ -86,7 +86,7 @@ func (m *Model) Place(area image.Rectangle) {
 
 // Attach shows another phone. The first one stops talking, and its events are forgotten.
 func (m *Model) Attach(p Phone) {
-	m.stopTalking()
+	m.StopTalking()
 	m.phone, m.frame = p, nil
 	m.log, m.toast, m.cursor = log{}, toast{}, cursor{}
 	m.inspector = inspector.New(inspector.Options{Theme: m.theme, ExportDir: m.options.ExportDir})
@@ -100,6 +100,9 @@ func (m *Model) Theme() *theme.Theme { return m.theme }
 func (m *Model) Typing() bool {
 	return m.prompt.open() || m.page == inspectorPage && m.inspector.Typing()
 }
+
+// Inspecting reports whether the inspector is up, which has keys of its own.
+func (m *Model) Inspecting() bool { return m.page == inspectorPage }
 
 func (m *Model) Init() tea.Cmd { return tea.Batch(tea.RequestBackgroundColor, m.schedule()) }
 
@@ -133,7 +136,7 @@ func (m *Model) Update(msg tea.Msg) tea.Cmd {
 	case tea.MouseMotionMsg:
 		return nil
 	case tea.BlurMsg:
-		m.stopTalking()
+		m.StopTalking()
 	case tea.KeyboardEnhancementsMsg:
 		m.setKeyReleases(msg.SupportsEventTypes())
 	case tea.ColorProfileMsg, tea.BackgroundColorMsg:

@@ -70,17 +70,17 @@ func (m *Model) panel(width, height int) part {
 
 // banner is the call's state, to be read at arm's length.
 func (m *Model) banner(c call.Status, width, height int) part {
-	word, tone := m.headline(c)
+	word, tone := Headline(m.view.PTT, c)
 	fill := m.theme.Fill(tone)
-	banner := lines(solid(fill, caption(c, width)))
+	banner := lines(theme.Solid(fill, caption(c, width)))
 
 	const roomForBig = 9
 	letters := bigLetters(word, width-2)
 	if letters == nil || height < roomForBig {
-		return stack(banner, lines(solid(fill, theme.Centre(word, width))))
+		return stack(banner, lines(theme.Solid(fill, theme.Centre(word, width))))
 	}
 	for _, line := range letters {
-		banner.lines = append(banner.lines, solid(fill, theme.Centre(line, width)))
+		banner.lines = append(banner.lines, theme.Solid(fill, theme.Centre(line, width)))
 	}
 	return stack(banner, lines(m.theme.Hem(tone, width)))
 }
@@ -121,7 +121,7 @@ func (m *Model) floor(c call.Status, width int) string {
 		return m.bar(tone, left, right, width).lines[0]
 	}
 	switch {
-	case m.onAir(c):
+	case onAir(m.view.PTT, c):
 		tone, left := theme.Good, ""
 		if f.TalkLeft > 0 {
 			left = theme.Remaining(f.TalkLeft) + " left"

@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"charm.land/lipgloss/v2"
-
 	"sidetone/call/wire"
 	"sidetone/ui/internal/theme"
 )
@@ -76,13 +74,6 @@ func beside(gap string, first part, others ...part) part {
 
 // indented moves a part one cell to the right.
 func (p part) indented() part { return beside(" ", lines(make([]string, p.height())...), p) }
-
-// solid renders a line on a block of colour. Plain spaces at its end would be
-// sent as an erase, to which some terminals give no colour.
-func solid(style lipgloss.Style, line string) string {
-	text := strings.TrimRight(line, " ")
-	return style.Render(text + theme.Repeat("\u00a0", len(line)-len(text)))
-}
 
 // ranked is text that can be left out for want of room; the last of the lowest rank goes first.
 type ranked struct {

@@ -42,8 +42,8 @@ func (m *Model) setTalking(on bool) {
 	}
 }
 
-// stopTalking closes the microphone, however it was opened.
-func (m *Model) stopTalking() {
+// StopTalking closes the microphone, however it was opened.
+func (m *Model) StopTalking() {
 	if m.talk.on || m.talk.held != byNothing {
 		m.setTalking(false)
 	}
@@ -59,14 +59,14 @@ func (m *Model) hold(by holder) {
 
 func (m *Model) letGo(by holder) {
 	if m.talk.held == by {
-		m.stopTalking()
+		m.StopTalking()
 	}
 }
 
 // setKeyReleases changes the mode. A key that went down in the other mode could never be let go.
 func (m *Model) setKeyReleases(reported bool) {
 	if reported != m.talk.keyReleases {
-		m.stopTalking()
+		m.StopTalking()
 	}
 	m.talk.keyReleases = reported
 }
@@ -84,7 +84,7 @@ func (m *Model) pressSpace(key tea.KeyPressMsg) {
 
 func (m *Model) flipLatch() {
 	if m.talk.on {
-		m.stopTalking()
+		m.StopTalking()
 	} else {
 		m.setTalking(true)
 	}
@@ -99,7 +99,7 @@ func (m *Model) settleLatch() {
 		m.flipLatch()
 	case l.repeating && quiet > repeatsEnded:
 		*l = latch{}
-		m.stopTalking()
+		m.StopTalking()
 	}
 }
 

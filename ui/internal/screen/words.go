@@ -19,15 +19,15 @@ func urgent(c call.Status) bool { return live(c) && c.Type != trace.Basic }
 func groupOf(c call.Status) string { return strings.TrimSuffix(c.Name, "/broadcast") }
 
 // onAir reports whether our microphone is heard in the call.
-func (m *Model) onAir(c call.Status) bool { return m.view.PTT && c.Floor.State == trace.HasPermission }
+func onAir(ptt bool, c call.Status) bool { return ptt && c.Floor.State == trace.HasPermission }
 
 var phaseWords = map[call.Phase]string{
 	call.Idle: "IDLE", call.Connecting: "CALLING", call.Ringing: "RINGING", call.Incoming: "INCOMING",
 	call.Active: "IN CALL", call.Releasing: "ENDING", call.Ignoring: "LEFT",
 }
 
-// headline is the one word that says most about a call, and its tone.
-func (m *Model) headline(c call.Status) (string, theme.Tone) {
+// Headline is the one word that says most about a call, and its tone, given whether the talk key is down.
+func Headline(ptt bool, c call.Status) (string, theme.Tone) {
 	switch {
 	case !live(c):
 		return phaseWords[c.Phase], theme.Neutral
@@ -35,7 +35,7 @@ func (m *Model) headline(c call.Status) (string, theme.Tone) {
 		return "EMERGENCY", theme.Danger
 	case c.Type == trace.Peril:
 		return "PERIL", theme.Caution
-	case m.onAir(c):
+	case onAir(ptt, c):
 		return "ON AIR", theme.Good
 	}
 	return phaseWords[c.Phase], theme.Accent

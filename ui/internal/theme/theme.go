@@ -4,6 +4,7 @@ package theme
 
 import (
 	"image/color"
+	"strings"
 
 	tea "charm.land/bubbletea/v2"
 	"charm.land/lipgloss/v2"
@@ -144,6 +145,13 @@ func (t *Theme) Ink(tone Tone) lipgloss.Style { return t.ink[tone] }
 
 // Fill is the style of bold text on a block of colour.
 func (t *Theme) Fill(tone Tone) lipgloss.Style { return t.fill[tone] }
+
+// Solid renders a line on a block of colour. Plain spaces at its end would be
+// sent as an erase, to which some terminals give no colour.
+func Solid(fill lipgloss.Style, line string) string {
+	text := strings.TrimRight(line, " ")
+	return fill.Render(text + Repeat("\u00a0", len(line)-len(text)))
+}
 
 // Badge is a word on a block of colour, one cell wider on each side.
 func (t *Theme) Badge(tone Tone, text string) string { return t.fill[tone].Render(" " + text + " ") }
