@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -32,6 +33,7 @@ type commandLine struct {
 
 	Phone    phoneCommand    `cmd:"" default:"withargs" help:"Run the phone. This is the default."`
 	Headless headlessCommand `cmd:"" help:"Run the phone without a screen: commands on stdin, events on stdout."`
+	Demo     demoCommand     `cmd:"" help:"Run the phone with simulated teammates, or teach a lesson."`
 	Drill    drillCommand    `cmd:"" help:"Run scenarios in virtual time."`
 	Monitor  monitorCommand  `cmd:"" help:"Watch the calls on the link, sending nothing."`
 	Replay   replayCommand   `cmd:"" help:"Open a recording or a capture."`
@@ -105,7 +107,7 @@ func run(ctx context.Context, args []string, c *console) int {
 func help(options kong.HelpOptions, ctx *kong.Context) error {
 	if root := ctx.Model.Node; ctx.Selected() == nil {
 		flags := root.Flags
-		root.Flags = append(flags[:len(flags):len(flags)], root.DefaultCmd.Flags...)
+		root.Flags = slices.Concat(flags, root.DefaultCmd.Flags)
 		defer func() { root.Flags = flags }()
 	}
 	return kong.DefaultHelpPrinter(options, ctx)
