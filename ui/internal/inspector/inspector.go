@@ -23,6 +23,8 @@ type Options struct {
 	Theme *theme.Theme
 	// ExportDir is where ladders are written; the default is the working directory.
 	ExportDir string
+	// Glance chooses the rows that Ladder draws.
+	Glance ladder.Filter
 }
 
 // Model is a Bubble Tea component. It leaves space, e, i, c, r, m, q, ?, : and Tab to its host.
@@ -33,7 +35,7 @@ type Model struct {
 	recorded bool
 	// live takes the events; shown is the same, or a copy while frozen.
 	live, shown *record
-	// glance is the live ladder without a filter.
+	// glance is the live ladder, whatever filter is typed.
 	glance *ladder.View
 
 	pane                       pane
@@ -91,7 +93,7 @@ func NewReplay(events []trace.Event, limit int) *Model {
 
 func newModel(options Options, limit int) *Model {
 	m := &Model{options: options, live: newRecord(limit), input: textinput.New()}
-	m.glance = m.live.traffic.View(ladder.Filter{})
+	m.glance = m.live.traffic.View(options.Glance)
 	m.input.Prompt, m.input.CharLimit = "/", 200
 	m.input.Placeholder = "words  -word  unit:NAME  call:NAME  kind:KIND"
 	m.input.KeyMap.Paste.SetEnabled(false)
@@ -201,7 +203,7 @@ func (m *Model) View(width, height int) string {
 	return strings.Join(theme.Block(append(screen, foot...), width, height), "\n")
 }
 
-// Ladder draws only the newest rows, live and unfiltered, in exactly width by height cells.
+// Ladder draws only the newest rows, live, in exactly width by height cells.
 func (m *Model) Ladder(width, height int) string {
 	newest := list{ladder: m.live.traffic, view: m.glance}
 	return strings.Join(theme.Block(m.chart(&newest, width, height), width, height), "\n")

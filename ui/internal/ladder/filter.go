@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"sidetone/call/trace"
 )
 
 // Filter chooses rows. Its zero value shows everything but timers.
@@ -15,6 +17,8 @@ type Filter struct {
 	Words, Without []string
 	// Timers shows timers beside the other kinds.
 	Timers bool
+	// NoFloorStates hides the state changes of floor control.
+	NoFloorStates bool
 }
 
 // ParseFilter reads words, -words, unit:NAME, call:NAME and kind:KIND, in any letter case.
@@ -49,8 +53,10 @@ func (f *Filter) matches(l *Ladder, row *Row) bool {
 		}
 		return strings.EqualFold(name, row.Who)
 	}
+	state, _ := row.Event.Detail.(trace.State)
 	switch {
 	case len(f.Kinds) == 0 && row.Kind == Timer && !f.Timers,
+		f.NoFloorStates && state.Machine == trace.FloorMachine,
 		len(f.Kinds) > 0 && !slices.Contains(f.Kinds, row.Kind),
 		len(f.Units) > 0 && !slices.ContainsFunc(f.Units, involves),
 		len(f.Calls) > 0 && !slices.ContainsFunc(f.Calls, func(name string) bool { return strings.EqualFold(name, row.Call) }):
