@@ -10,9 +10,8 @@ import (
 
 // board is the stage at one moment, as the screen shows it.
 type board struct {
-	motion    motion
-	fruitless bool
-	elapsed   time.Duration
+	motion  motion
+	elapsed time.Duration
 	// inFlight is the time from which messages may still be on their way.
 	inFlight time.Time
 	// air describes the air's delay and faults.
@@ -44,7 +43,7 @@ func (s *Stage) look(first, count int) board {
 	w := s.world()
 	conditions := w.Air().Conditions()
 	b := board{
-		motion: s.transport.motion, fruitless: s.transport.fruitless, elapsed: w.Now(),
+		motion: s.transport.motion, elapsed: w.Now(),
 		inFlight: w.Time().Add(-conditions.Delay - conditions.Jitter - conditions.Period), air: w.Air().Faults(),
 		narration: s.run.Narration(), over: s.run.Done(), failure: s.run.Failure(),
 		count: len(s.members), held: s.held.index,
@@ -56,6 +55,9 @@ func (s *Stage) look(first, count int) board {
 	}
 	return b
 }
+
+// offScript reports whether a lesson has ended before its last line.
+func (b *board) offScript() bool { return b.over && b.done < b.steps }
 
 func alerting(s call.Snapshot) bool {
 	return slices.ContainsFunc(s.Alerts, func(a call.Alert) bool { return a.Own })

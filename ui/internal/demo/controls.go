@@ -1,6 +1,7 @@
 package demo
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -44,10 +45,15 @@ func (m *Model) controls() []control {
 	if m.page != phonePage {
 		controls[3] = control{"v", "phone", show(phonePage)}
 	}
+	if m.page == inspectorPage {
+		controls = append(controls, control{"tab", "team", show(teamPage)})
+	}
 	if m.inspecting() {
 		return controls
 	}
-	controls = append(controls, control{"l", "lessons", simply((*Model).openMenu)})
+	// The digits themselves are taken in pressKey; a click starts with the first teammate.
+	controls = append(controls, control{"l", "lessons", simply((*Model).openMenu)},
+		control{fmt.Sprint("1-", min(m.board.count, 9)), "tell", simply(func(m *Model) { m.address((m.board.held + 1) % m.board.count) })})
 	if m.page == teamPage {
 		controls = append(controls, control{"tab", "inspect", show(inspectorPage)}, control{"q", "quit", func(*Model) tea.Cmd { return tea.Quit }})
 	}
@@ -116,7 +122,13 @@ func (m *Model) orders() []control {
 	})})
 }
 
-func show(p page) action { return simply(func(m *Model) { m.page = p }) }
+// show turns to a page. Talk ends first, since space may mean something else there.
+func show(p page) action {
+	return simply(func(m *Model) {
+		m.phone.StopTalking()
+		m.page = p
+	})
+}
 
 func (m *Model) typing() bool {
 	return m.page == phonePage && m.phone.Typing() || m.page == inspectorPage && m.inspector.Typing()
@@ -145,6 +157,8 @@ func (m *Model) addressed() (unitView, bool) {
 
 var arrows = map[string]string{"left": "←", "right": "→", "up": "↑", "down": "↓"}
 
+var repeatingKeys = []string{"s", "↑", "↓", "←", "→"}
+
 // phoneKeys work for the held unit on the team's page too.
 var phoneKeys = []string{"space", "e", "i", "c", "r", "!", "y", "n"}
 
@@ -154,12 +168,15 @@ func (m *Model) pressKey(msg tea.KeyPressMsg) tea.Cmd {
 		key = arrow
 	}
 	modal := m.menu != nil || m.told != nobody
+	if key == "space" && !modal && m.page == teamPage && m.inLesson() && !m.board.offScript() {
+		key = "enter" // as in any slide show
+	}
 	offered := slices.Concat(m.controls(), m.orders())
 	if !modal && !m.typing() {
 		offered = append(offered, m.lessonControls()...)
 	}
 	if i := slices.IndexFunc(offered, func(c control) bool { return c.key == key }); i >= 0 {
-		if msg.IsRepeat && !strings.Contains("s↑↓", key) {
+		if msg.IsRepeat && !slices.Contains(repeatingKeys, key) {
 			return nil
 		}
 		return offered[i].do(m)
@@ -171,7 +188,7 @@ func (m *Model) pressKey(msg tea.KeyPressMsg) tea.Cmd {
 	case number > 0 && !m.typing() && !m.inspecting():
 		m.address(number - 1)
 	case modal:
-	case m.page == inspectorPage && !m.typing() && (key == "tab" || key == "esc" && !m.inspector.Nested()):
+	case m.page == inspectorPage && key == "esc" && !m.inspector.Nested():
 		m.page = teamPage
 	case m.page == teamPage && (key == ":" || key == "?"):
 		m.page = phonePage

@@ -72,8 +72,9 @@ func (m *member) trouble() string {
 func (m *member) awaitAnswer() {
 	m.world().After(answerTime, func() {
 		if m.ringing && m.ownMaster() {
-			m.do("accept")
-			m.speak(false)
+			if m.do("accept"); m.selected().Kind == call.PrivateCall {
+				m.speak(false)
+			}
 		}
 	})
 }
@@ -109,7 +110,7 @@ func (m *member) speak(answering bool) {
 	m.pursue(m.world().Now() + patience)
 }
 
-// pursue presses the key once the call is ready, and again when a turn in the queue comes.
+// pursue presses the key once the call is ready, and holds it until the floor comes.
 func (m *member) pursue(giveUp time.Duration) {
 	if !m.errand || m.capturing && m.granted {
 		return

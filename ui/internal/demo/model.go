@@ -60,7 +60,7 @@ type Model struct {
 	first, told int
 	// menu is nil unless it is open.
 	menu *menu
-	// news is a refusal, which stands until newsUntil.
+	// news stands over the keys until newsUntil.
 	news      string
 	newsUntil time.Time
 }
@@ -91,7 +91,7 @@ func (m *Model) load(d *drill.Drill) error {
 	} else {
 		m.phone.Attach(m.stage.handset())
 	}
-	m.inspector = inspector.New(inspector.Options{Theme: m.phone.Theme(), ExportDir: m.options.Screen.ExportDir})
+	m.inspector = inspector.New(inspector.Options{Theme: m.phone.Theme(), ExportDir: m.options.Screen.ExportDir, Glance: glance})
 	m.drill, m.events, m.first, m.told, m.menu, m.news, m.page = d, events, 0, nobody, nil, "", phonePage
 	if m.inLesson() {
 		m.page = teamPage
@@ -177,9 +177,17 @@ func (m *Model) absorb(b batch) tea.Cmd {
 	m.inspector.Add(b.events)
 	held := m.drill.Units()[m.board.held]
 	for _, e := range b.events {
-		// The phone's page tells of its own unit's refusals.
-		if r, ok := e.Detail.(trace.Refused); ok && (e.Unit != held || m.page != phonePage) {
-			m.tell(fmt.Sprintf("%s refused %q: %s", e.Unit, r.Command, r.Reason))
+		// The phone's page tells its own unit's news.
+		if e.Unit == held && m.page == phonePage {
+			continue
+		}
+		switch d := e.Detail.(type) {
+		case trace.Refused:
+			m.tell(fmt.Sprintf("✗ %s refused %q: %s", e.Unit, d.Command, d.Reason))
+		case trace.Notice:
+			if d.Text == nothingHappens {
+				m.tell(d.Text)
+			}
 		}
 	}
 	own := slices.DeleteFunc(slices.Clone(b.events), func(e trace.Event) bool { return e.Unit != held })

@@ -14,7 +14,6 @@ import (
 	"sidetone/call/trace"
 	"sidetone/call/unit"
 	"sidetone/media"
-	"sidetone/media/amrwb"
 	"sidetone/ui/internal/drill"
 	"sidetone/ui/internal/phone"
 	"sidetone/ui/internal/script"
@@ -68,6 +67,7 @@ func (s *Stage) Run(ctx context.Context) {
 		input := func() {}
 		select {
 		case <-ctx.Done():
+			s.act(func() { s.close() })
 			return
 		case <-alarm.C:
 		case <-s.poked:
@@ -109,7 +109,7 @@ func (s *Stage) load(d *drill.Drill) (*trace.Subscription, error) {
 		m := &member{performance: p, index: len(p.members)}
 		p.members = append(p.members, m)
 		config.Voice = m
-		config.NewEncoder = func() media.Encoder { return amrwb.NewEncoder(config.Team.Audio.DTX) }
+		config.NewEncoder = func() media.Encoder { return m.newEncoder(config.Team.Audio.DTX) }
 	}})
 	if err != nil {
 		return nil, err
@@ -133,14 +133,11 @@ func (s *Stage) load(d *drill.Drill) (*trace.Subscription, error) {
 	return events, nil
 }
 
-// close frees the codecs of those who are still speaking.
 func (p *performance) close() {
 	p.setMotion(paused)
 	for _, m := range p.members {
-		m.do("ptt up")
-		m.do("release")
 		m.unit.PowerOff()
-		m.clip.close()
+		m.voice.close()
 	}
 	p.events.Close()
 }
@@ -173,8 +170,9 @@ func (p *performance) followSound(notice media.Notice) {
 // takeOver hands the trainer another unit.
 func (s *Stage) takeOver(index int) {
 	s.act(func() {
+		left := s.held
 		s.held = s.members[index]
-		s.held.errand = false
+		left.Ring(left.ringing)
 		s.retune()
 	})
 }

@@ -9,6 +9,7 @@ import (
 	"sidetone/call"
 	"sidetone/call/trace"
 	"sidetone/call/wire"
+	"sidetone/ui/internal/ladder"
 	"sidetone/ui/internal/screen"
 	"sidetone/ui/internal/theme"
 )
@@ -19,6 +20,12 @@ const (
 	// sideWidth is the room for the narration and the units, where the ladder stands beside them.
 	sideWidth = 52
 )
+
+// glance leaves out of the ladder what the cards tell better. The inspector has it all.
+var glance = ladder.Filter{
+	Kinds:         []ladder.Kind{ladder.Message, ladder.Speech, ladder.State, ladder.Alert, ladder.Repair, ladder.Marker, ladder.Notice},
+	NoFloorStates: true,
+}
 
 // grid is how many cards fit side by side, and in how many rows.
 func (m *Model) grid() (columns, rows int) {
@@ -44,10 +51,14 @@ func (m *Model) unitsInSight() int {
 
 // drawTeam shows the narration, every unit and the ladder. The last lines may be covered.
 func (m *Model) drawTeam(width, height, covered int) sheet {
-	const leastLadder = 5
+	const leastLadder, roomyHeight = 5, 22
 	s := sheet{width: width}
 	if width < besideWidth {
 		m.drawLesson(&s, height-cardHeight-leastLadder-1)
+		m.drawInvitation(&s)
+		if height >= roomyHeight {
+			s.add("")
+		}
 		m.drawCards(&s)
 		s.add(m.ladder(width, height-covered-len(s.lines))...)
 		return s
@@ -57,14 +68,23 @@ func (m *Model) drawTeam(width, height, covered int) sheet {
 	cards := sheet{width: s.width}
 	m.drawCards(&cards)
 	m.drawLesson(&s, height-len(cards.lines)-2)
-	if m.inLesson() {
-		s.add("")
-	}
+	m.drawInvitation(&s)
+	s.add("")
 	s.attach(cards)
 	s.setHeight(height - covered)
 	s.lines = theme.Beside("", s.lines, m.ladder(width-s.width, len(s.lines)))
 	s.width = width
 	return s
+}
+
+// drawInvitation stands where a lesson has its narration.
+func (m *Model) drawInvitation(s *sheet) {
+	if m.inLesson() {
+		return
+	}
+	for _, line := range paragraph("Click a unit to give it an order, cut its link or take it over.", s.width, 2) {
+		s.add(m.phone.Theme().Muted.Render(line))
+	}
 }
 
 // ladder is the newest traffic, under a rule that tells the state of the air.
@@ -80,10 +100,11 @@ func (m *Model) ladder(width, height int) []string {
 
 func (m *Model) drawCards(s *sheet) {
 	columns, rows := m.grid()
-	width := min((s.width-1)/columns-1, widestCard)
+	room := min(s.width-1, columns*(widestCard+1))
 	for row := range slices.Chunk(m.board.units, columns) {
 		var cards []tile
-		for _, u := range row {
+		for i, u := range row {
+			width := (i+1)*room/columns - i*room/columns - 1
 			cards = append(cards, tile{m.card(u, width), simply(func(m *Model) { m.address(u.index) })})
 		}
 		s.addRow(" ", cards...)
@@ -126,7 +147,7 @@ func (m *Model) card(u unitView, width int) []string {
 	if p := c.Priorities; c.Phase == call.Active {
 		priorities = fmt.Sprintf("PPPP %d/%d ", p.Signalling, p.Media)
 	}
-	if theme.Width(word+priorities)+2 > width {
+	if width < len(" EMERGENCY  PPPP 1/2 ") {
 		priorities = strings.TrimPrefix(priorities, "PPPP ")
 	}
 	if theme.Width(word+priorities)+2 > width {

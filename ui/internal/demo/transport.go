@@ -33,6 +33,8 @@ const (
 	longestRest = longestLag / 4
 )
 
+const nothingHappens = "ten minutes have passed, and there was nothing to stop at"
+
 // transport is the demo's pause, play and fast forward.
 type transport struct {
 	motion motion
@@ -43,8 +45,6 @@ type transport struct {
 	after  motion
 	// changed is set by the events that end a skip.
 	changed bool
-	// fruitless is true if the last rush found nothing to stop at.
-	fruitless bool
 }
 
 func (t *transport) observe(e trace.Event) {
@@ -56,7 +56,7 @@ func (t *transport) observe(e trace.Event) {
 
 func (p *performance) setMotion(m motion) {
 	t := &p.transport
-	t.motion, t.synced, t.fruitless = m, time.Now(), false
+	t.motion, t.synced = m, time.Now()
 	p.retune()
 }
 
@@ -89,7 +89,7 @@ func (p *performance) rush() {
 	}
 	if t.motion.rushing() && until == t.giveUp {
 		p.setMotion(t.after)
-		t.fruitless = true
+		p.held.unit.Emit(trace.Notice{Level: trace.Warning, Text: nothingHappens})
 	}
 }
 
@@ -156,7 +156,6 @@ func (s *Stage) leaveScript() {
 		s.setMotion(playing)
 		for _, m := range s.members {
 			m.Ring(m.ringing)
-			m.errand = m.capturing && !m.trainerTalks
 		}
 	})
 }

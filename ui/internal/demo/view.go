@@ -52,7 +52,7 @@ func (m *Model) redraw() {
 	case m.page == inspectorPage:
 		m.inspector.SetOrigin(1, 1)
 		frame.addRow(" ", tile{lines: strings.Split(m.inspector.View(max(width-2, 0), max(height-1, 0)), "\n")})
-		frame.add(" " + m.phone.Theme().Hints(append([]string{"tab", "back"}, m.inspector.Hints()...)...))
+		frame.add(" " + m.phone.Theme().Hints(m.inspectorHints()...))
 	default:
 		m.drawRoster(&frame)
 		if !m.inspecting() {
@@ -67,6 +67,15 @@ func (m *Model) redraw() {
 	m.frame = frame
 }
 
+// inspectorHints are as many of the inspector's keys as fit.
+func (m *Model) inspectorHints() []string {
+	hints := m.inspector.Hints()
+	for len(hints) > 0 && theme.Width(m.phone.Theme().Hints(hints...)) >= m.size.X {
+		hints = hints[:len(hints)-2]
+	}
+	return hints
+}
+
 var motionWords = map[motion]string{paused: "‖ PAUSED", reading: "‖ PAUSED", playing: "▶", stepping: "» STEPPING", skipping: "» SKIPPING"}
 
 // titleBand says on every page that none of this is real.
@@ -74,7 +83,7 @@ func (m *Model) titleBand() string {
 	t, b := m.phone.Theme(), &m.board
 	clock, tone := theme.Elapsed(b.elapsed), theme.Neutral
 	if b.motion != playing {
-		clock, tone = fmt.Sprintf("%s.%03d", clock, b.elapsed.Milliseconds()%1000), theme.Caution
+		tone = theme.Caution
 	}
 	left, right := t.Badge(theme.Accent, "SIMULATED AIR"), theme.Solid(t.Fill(tone), " "+motionWords[b.motion]+" "+clock+" ")
 	return left + theme.Solid(t.Fill(theme.Neutral), theme.Fit(" "+m.titleOf(m.drill), m.size.X-theme.Width(left+right))) + right
@@ -92,14 +101,7 @@ func (m *Model) drawKeyBand(s *sheet) {
 			tiles, room = append(tiles, tile{[]string{text}, c.do}), room-theme.Width(text)
 		}
 	}
-	rest := ""
-	if hint := fmt.Sprintf("1-%d give orders ", min(m.board.count, 9)); len(hint) < room && m.menu == nil && m.told == nobody && !m.typing() && !m.inspecting() {
-		numbers, words, _ := strings.Cut(hint, " ")
-		rest = band.Render(" "+numbers) + band.UnsetBold().Render(" "+words)
-		next := (m.board.held + 1) % m.board.count
-		tiles = append(tiles, tile{[]string{rest}, simply(func(m *Model) { m.address(next) })})
-	}
-	s.addRow("", append(tiles, tile{lines: []string{theme.Solid(t.Fill(theme.Neutral), theme.Repeat(" ", room-theme.Width(rest)))}})...)
+	s.addRow("", append(tiles, tile{lines: []string{theme.Solid(t.Fill(theme.Neutral), theme.Repeat(" ", room))}})...)
 }
 
 // drawOrders lists what the addressed unit can be told.
@@ -110,7 +112,7 @@ func (m *Model) drawOrders(s *sheet) {
 		return
 	}
 	t := m.phone.Theme()
-	heading := t.Badge(theme.Accent, "TELL "+name(u.User)) + " on " + name(u.orderCall) + " "
+	heading := t.Badge(theme.Accent, "TELL "+name(u.User)) + t.Muted.Render(" its call: ") + name(u.orderCall) + " "
 	s.add(" " + heading + t.Rule("", s.width-2-theme.Width(heading)))
 	var tiles []tile
 	for _, c := range m.orders() {
@@ -125,13 +127,10 @@ func (m *Model) offer(c control) string {
 }
 
 func (m *Model) drawNews(s *sheet) {
-	news := "✗ " + m.news
-	switch {
-	case m.news != "" && time.Now().Before(m.newsUntil):
-	default:
+	if m.news == "" || time.Now().After(m.newsUntil) {
 		return
 	}
-	for _, line := range paragraph(news, s.width, 2) {
+	for _, line := range paragraph(m.news, s.width, 2) {
 		s.add(theme.Solid(m.phone.Theme().Fill(theme.Caution), theme.Fit(line, s.width)))
 	}
 }
@@ -148,7 +147,7 @@ func (m *Model) drawLesson(s *sheet, most int) {
 	case b.failure != nil:
 		text = fmt.Sprintf("Line %d did not come true: %q. Instead, %s. The units run on.", b.failure.Number, b.failure.Text, b.failure.Found)
 		status = t.Ink(theme.Caution).Bold(true).Render("OFF THE SCRIPT")
-	case b.over && b.done < b.steps:
+	case b.offScript():
 		text, status = "The lesson is set aside. The units run on, and the teammates answer.", ""
 	case b.over:
 		status = t.Ink(theme.Good).Bold(true).Render("END OF LESSON")

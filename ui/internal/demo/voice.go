@@ -17,6 +17,21 @@ type voice struct {
 	granted bool
 	ringing bool
 	clip    clip
+	// encoder is that of the latest burst, which a unit that is switched off does not close.
+	encoder *amrwb.Encoder
+}
+
+func (v *voice) newEncoder(dtx bool) media.Encoder {
+	v.close()
+	v.encoder = amrwb.NewEncoder(dtx)
+	return v.encoder
+}
+
+// close frees the codecs.
+func (v *voice) close() {
+	if v.clip.close(); v.encoder != nil {
+		v.encoder.Close()
+	}
 }
 
 func (m *member) audible() bool { return m == m.held && m.transport.motion == playing }
@@ -76,7 +91,7 @@ func (m *member) frame() {
 // say goes on with the clip. A teammate on an errand lets go at its end; one whose key a drill holds starts again.
 func (m *member) say(pcm *amrwb.PCM) {
 	if m.clip.over() {
-		if m.clip.begun() && m.errand {
+		if m.clip.begun() && (m.errand || m.run.Done()) {
 			m.do("ptt up")
 			return
 		}
