@@ -195,9 +195,9 @@ func (c *Call) correct(stale record) {
 func (c *Call) downgrade() {
 	t := c.record.callType
 	c.adopt(record{trace.Basic, c.stamp(), c.User.ID}, kinds[t].cancel)
-	c.history.ends[t] = &monp.Message{
+	c.keepEnd(t, monp.Message{
 		Type: kinds[t].end, CallID: c.data.id, Originator: c.data.originator, Changed: c.record.time, Changer: c.record.user,
-	}
+	})
 	c.endRepeat[t].Counter.Value = 0
 	c.sendEnd(t)
 }
@@ -207,21 +207,36 @@ func (c *Call) sendEnd(t trace.CallType) {
 	c.send(*c.history.ends[t])
 	copies := c.endRepeat[t].Counter
 	if copies.Value++; copies.Value < copies.Limit {
-		c.endRepeat[t].Start([...]time.Duration{trace.Peril: c.Team.Timers.TFG12, trace.Emergency: c.Team.Timers.TFG11}[t])
+		c.endRepeat[t].Start(c.endInterval(t))
 	}
+}
+
+func (c *Call) endInterval(t trace.CallType) time.Duration {
+	return [...]time.Duration{trace.Peril: c.Team.Timers.TFG12, trace.Emergency: c.Team.Timers.TFG11}[t]
+}
+
+func (c *Call) keepEnd(t trace.CallType, end monp.Message) {
+	c.history.ends[t] = &end
+	c.history.echoesUntil[t] = c.Now + time.Duration(c.endRepeat[t].Counter.Limit)*c.endInterval(t)
+}
+
+// echoes spots a retransmission of the END that we last sent or obeyed. Once those are
+// over, the same END is a correction: we have since taken up a record that it had ended.
+func (c *Call) echoes(m *monp.Message, t trace.CallType) bool {
+	last := c.history.ends[t]
+	return last != nil && last.Changed == m.Changed && last.Changer == m.Changer && (c.Now < c.history.echoesUntil[t] || m.Changed == c.record.time)
 }
 
 func (c *Call) receiveEnd(m *monp.Message, t trace.CallType) {
 	if c.record.callType != t || c.state == trace.S2 {
 		return
 	}
-	last := c.history.ends[t]
-	stale := m.CallID != c.data.id || m.Changed < c.record.time || last != nil && last.Changed == m.Changed && last.Changer == m.Changer
+	stale := m.CallID != c.data.id || m.Changed < c.record.time || c.echoes(m, t)
 	if stale && c.Repaired(machine.IgnoreStaleEnd) {
 		return
 	}
 	c.adopt(record{trace.Basic, m.Changed, m.Changer}, kinds[t].cancelled)
-	c.history.ends[t] = new(*m)
+	c.keepEnd(t, *m)
 }
 
 // downgradeImplicitly sends nothing: each unit times out by itself.

@@ -48,6 +48,8 @@ type history struct {
 	past []record
 	// ends holds the last END of each type that we sent or obeyed.
 	ends [trace.Emergency + 1]*monp.Message
+	// echoesUntil is when the retransmissions of each are over.
+	echoesUntil [trace.Emergency + 1]time.Duration
 	// nextCorrection is the earliest time to repeat one for a unit that missed it.
 	nextCorrection time.Duration
 }
@@ -57,7 +59,8 @@ const maxPast = 32
 // store is the one way in which the record changes. The clauses each spell
 // these steps out, and some leave a timer running or fail to restart it.
 func (c *Call) store(r record, lifetime time.Duration) {
-	if old := c.record; old.callType != trace.Basic {
+	// An older emergency may be one that others know to be over, and then the peril that it displaces still stands.
+	if old := c.record; old.callType != trace.Basic && (r.callType <= old.callType || r.time >= old.time) {
 		c.history.past = append(c.history.past[max(len(c.history.past)+1-maxPast, 0):], old)
 	}
 	c.mine = c.mine && r.callType == c.record.callType
