@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	tea "charm.land/bubbletea/v2"
-	"github.com/charmbracelet/x/ansi"
 
 	"sidetone/call/trace"
 	"sidetone/ui/internal/screen/screentest"
@@ -27,11 +26,7 @@ type desk struct {
 func newDesk(t *testing.T, terminal ...tea.ProgramOption) desk {
 	ctx, signal := context.WithCancel(t.Context())
 	d := desk{display: newDisplay(t), phone: screentest.NewPhone(screentest.Idle()), hub: new(trace.Hub), signal: signal}
-	// Without a tty, Bubble Tea counts on a line feed to return the carriage too.
-	fmt.Fprint(d, ansi.SetModeLineFeedNewLine)
-	terminal = append([]tea.ProgramOption{
-		tea.WithInput(d), tea.WithOutput(d), tea.WithWindowSize(80, 24), tea.WithEnvironment([]string{"TERM=xterm-256color"}),
-	}, terminal...)
+	terminal = append(d.connect(), terminal...)
 	events, ended := d.hub.Subscribe(), make(chan struct{})
 	var err error
 	go func() {

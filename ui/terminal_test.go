@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	tea "charm.land/bubbletea/v2"
 	"github.com/charmbracelet/x/ansi"
 	"github.com/charmbracelet/x/vt"
 )
@@ -27,6 +28,15 @@ type display struct {
 }
 
 func newDisplay(t *testing.T) display { return display{vt.NewSafeEmulator(80, 24), t} }
+
+// connect returns the options that put a program on the display.
+func (d display) connect() []tea.ProgramOption {
+	// Without a tty, Bubble Tea counts on a line feed to return the carriage too.
+	fmt.Fprint(d, ansi.SetModeLineFeedNewLine)
+	return []tea.ProgramOption{
+		tea.WithInput(d), tea.WithOutput(d), tea.WithWindowSize(80, 24), tea.WithEnvironment([]string{"TERM=xterm-256color"}),
+	}
+}
 
 func (d display) text() string { return ansi.Strip(d.Render()) }
 

@@ -121,6 +121,8 @@ func (m *member) pursue(giveUp time.Duration) {
 		m.do("ptt up")
 		return
 	case c.Phase == call.Connecting, c.Phase == call.Ringing, m.capturing:
+	case c.Kind == call.PrivateCall && c.Phase != call.Active && c.Phase != call.Incoming:
+		m.errand = false
 	default:
 		m.do("ptt down")
 		m.errand = m.capturing
@@ -201,7 +203,11 @@ func speakUp(m *member) {
 	m.speak(false)
 }
 
-func callTrainer(m *member) { m.do("call private " + m.held.unit.Name()) }
+func callTrainer(m *member) {
+	if m.do("call private " + m.held.unit.Name()); m.selected().Kind == call.PrivateCall {
+		m.speak(false)
+	}
+}
 
 func flipAlert(m *member) {
 	if alerting(m.unit.Snapshot()) {
@@ -218,5 +224,5 @@ func flipLink(m *member) {
 	if station.IsCut() {
 		news = "link cut"
 	}
-	m.unit.Emit(trace.Notice{Text: news})
+	m.unit.Emit(trace.Marker{Text: news})
 }

@@ -13,6 +13,7 @@ import (
 	"sidetone/call/wire"
 	"sidetone/ui/internal/drill"
 	"sidetone/ui/internal/inspector"
+	"sidetone/ui/internal/ladder"
 	"sidetone/ui/internal/screen"
 )
 
@@ -91,7 +92,7 @@ func (m *Model) load(d *drill.Drill) error {
 	} else {
 		m.phone.Attach(m.stage.handset())
 	}
-	m.inspector = inspector.New(inspector.Options{Theme: m.phone.Theme(), ExportDir: m.options.Screen.ExportDir, Glance: glance})
+	m.inspector = inspector.New(inspector.Options{Theme: m.phone.Theme(), ExportDir: m.options.Screen.ExportDir, Glance: ladder.Filter{Hide: aside}})
 	m.drill, m.events, m.first, m.told, m.menu, m.news, m.page = d, events, 0, nobody, nil, "", phonePage
 	if m.inLesson() {
 		m.page = teamPage

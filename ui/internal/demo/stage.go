@@ -209,6 +209,10 @@ func (h handset) Execute(line string) {
 				h.stage.sound.SwitchInput(c.Device)
 			}
 		case script.Call:
+			// The screen lets go on many occasions, but a key that a drill or an order holds is not its own.
+			if c.Verb == call.PTTUp && m.capturing && !m.trainerTalks {
+				return
+			}
 			m.trainerPresses = c.Verb == call.PTTDown
 			err = drill.Do(m.unit, c)
 			m.trainerPresses = false

@@ -9,7 +9,6 @@ import (
 	"sidetone/call"
 	"sidetone/call/trace"
 	"sidetone/call/wire"
-	"sidetone/ui/internal/ladder"
 	"sidetone/ui/internal/screen"
 	"sidetone/ui/internal/theme"
 )
@@ -21,10 +20,17 @@ const (
 	sideWidth = 52
 )
 
-// glance leaves out of the ladder what the cards tell better. The inspector has it all.
-var glance = ladder.Filter{
-	Kinds:         []ladder.Kind{ladder.Message, ladder.Speech, ladder.State, ladder.Alert, ladder.Repair, ladder.Marker, ladder.Notice},
-	NoFloorStates: true,
+// aside picks the events that would crowd the ladder. The cards tell most of them better, and the inspector has them all.
+func aside(e trace.Event) bool {
+	switch d := e.Detail.(type) {
+	case trace.State:
+		return d.Machine == trace.FloorMachine
+	case trace.Notice:
+		return d.Level == trace.Info
+	case trace.Floor, trace.TypeChange, trace.Clock:
+		return true
+	}
+	return false
 }
 
 // grid is how many cards fit side by side, and in how many rows.
@@ -177,9 +183,8 @@ func (m *Model) label(u unitView) string {
 
 // drawRoster is the team in one line, above the phone.
 func (m *Model) drawRoster(s *sheet) {
-	t := m.phone.Theme()
-	width := min(s.width/len(m.board.units), widestCard)
 	var tiles []tile
+	spare := s.width
 	for _, u := range m.board.units {
 		c := foremost(u.Snapshot)
 		word, tone := headline(u, c)
@@ -193,8 +198,15 @@ func (m *Model) drawRoster(s *sheet) {
 		case tone != theme.Danger:
 			word = strings.ToLower(word)
 		}
-		text := t.Strong.Render(m.label(u)) + " " + t.Ink(tone).Render(word)
-		tiles = append(tiles, tile{[]string{theme.Fit(text, width)}, simply(func(m *Model) { m.address(u.index) })})
+		text := m.phone.Theme().Strong.Render(m.label(u)) + " " + m.phone.Theme().Ink(tone).Render(word)
+		tiles, spare = append(tiles, tile{[]string{text}, simply(func(m *Model) { m.address(u.index) })}), spare-theme.Width(text)
+	}
+	// Even shares keep the names still. They give way only to show every word whole.
+	share := min(s.width/len(tiles), widestCard)
+	if spare < 0 || !slices.ContainsFunc(tiles, func(t tile) bool { return theme.Width(t.lines[0]) > share }) {
+		for _, t := range tiles {
+			t.lines[0] = theme.Fit(t.lines[0], share)
+		}
 	}
 	s.addRow("", tiles...)
 }

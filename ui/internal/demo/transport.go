@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"sidetone/call/trace"
+	"sidetone/media/amrwb"
 	"sidetone/ui/internal/drill"
 )
 
@@ -117,10 +118,14 @@ func (p *performance) rest() time.Duration {
 	case m != playing:
 		return time.Hour
 	}
-	if next, busy := p.world().Next(); busy {
-		return min(next-p.world().Now(), longestRest)
+	rest := longestRest
+	if !p.run.Done() {
+		rest = amrwb.FrameDuration // a drill's next line may start speech, and the world does not know when
 	}
-	return longestRest
+	if next, busy := p.world().Next(); busy {
+		rest = min(rest, next-p.world().Now())
+	}
+	return rest
 }
 
 // playOrPause also goes on from a paragraph, and stops a rush.

@@ -46,7 +46,7 @@ func (m *Model) redraw() {
 	height := m.size.Y - 2
 	switch {
 	case m.menu != nil:
-		frame.attach(m.drawMenu(width, height))
+		frame.attach(m.drawMenu(min(width, longestLine), height))
 	case m.page == teamPage:
 		frame.attach(m.drawTeam(width, height, len(foot.lines)-1))
 	case m.page == inspectorPage:
@@ -56,7 +56,8 @@ func (m *Model) redraw() {
 	default:
 		m.drawRoster(&frame)
 		if !m.inspecting() {
-			m.drawLesson(&frame, height/6)
+			const leastPhone = 16 // with the lines around it: enough for its buttons
+			m.drawLesson(&frame, min(height-leastPhone, 5))
 		}
 		m.phone.Place(image.Rect(0, len(frame.lines), width, max(height+1, len(frame.lines))))
 		frame.add(strings.Split(m.phone.View().Content, "\n")...)
@@ -92,7 +93,7 @@ func (m *Model) titleBand() string {
 // drawKeyBand offers the demo's keys, as many as fit.
 func (m *Model) drawKeyBand(s *sheet) {
 	t := m.phone.Theme()
-	band := t.Fill(theme.Neutral)
+	band := t.Selected
 	var tiles []tile
 	room := s.width
 	for _, c := range m.controls() {
@@ -101,7 +102,7 @@ func (m *Model) drawKeyBand(s *sheet) {
 			tiles, room = append(tiles, tile{[]string{text}, c.do}), room-theme.Width(text)
 		}
 	}
-	s.addRow("", append(tiles, tile{lines: []string{theme.Solid(t.Fill(theme.Neutral), theme.Repeat(" ", room))}})...)
+	s.addRow("", append(tiles, tile{lines: []string{theme.Solid(band, theme.Repeat(" ", room))}})...)
 }
 
 // drawOrders lists what the addressed unit can be told.
@@ -151,18 +152,19 @@ func (m *Model) drawLesson(s *sheet, most int) {
 		text, status = "The lesson is set aside. The units run on, and the teammates answer.", ""
 	case b.over:
 		status = t.Ink(theme.Good).Bold(true).Render("END OF LESSON")
-	case b.motion == reading:
-		const barWidth = 16
-		status = t.Bar(theme.Accent, float64(b.done)/float64(b.steps), barWidth)
 	}
 	lines := paragraph(text, min(s.width, longestLine), most)
-	s.add(theme.Block(lines, s.width, max(len(lines), min(steadyLines, most)))...)
+	s.add(theme.Block(lines, s.width, max(len(lines), min(steadyLines, most), 1))...)
 
 	var tiles []tile
 	room := s.width - 2
 	for _, c := range m.lessonControls() {
 		text := m.offer(c) + " "
 		tiles, room = append(tiles, tile{[]string{text}, c.do}), room-theme.Width(text)-1
+	}
+	if b.motion == reading {
+		const barWidth = 16
+		status = t.Bar(theme.Accent, float64(b.done)/float64(b.steps), min(barWidth, room-1))
 	}
 	s.addRow(" ", append(tiles, tile{lines: []string{theme.Spread("", theme.Cut(status, room-1), room)}})...)
 }

@@ -79,7 +79,8 @@ func layOut(l *ladder.Ladder, rows []*ladder.Row, width int) layout {
 	}
 	left := room(plan.clock, plan.delta)
 	if spare := left - labelWidth - count*pitch; spare < 0 {
-		pitch = max((left-labelWidth)/count, min(readablePitch, left*2/5/count))
+		const lent = 2 // by the label, to keep a name whole
+		pitch = max(min((left-labelWidth+lent)/count, pitch), min(readablePitch, left*2/5/count))
 	} else {
 		pitch += max(spare-callWidth, 0) / 4 / count
 	}

@@ -17,8 +17,8 @@ type Filter struct {
 	Words, Without []string
 	// Timers shows timers beside the other kinds.
 	Timers bool
-	// NoFloorStates hides the state changes of floor control.
-	NoFloorStates bool
+	// Hide, if set, picks out more rows to leave out.
+	Hide func(trace.Event) bool
 }
 
 // ParseFilter reads words, -words, unit:NAME, call:NAME and kind:KIND, in any letter case.
@@ -53,10 +53,9 @@ func (f *Filter) matches(l *Ladder, row *Row) bool {
 		}
 		return strings.EqualFold(name, row.Who)
 	}
-	state, _ := row.Event.Detail.(trace.State)
 	switch {
 	case len(f.Kinds) == 0 && row.Kind == Timer && !f.Timers,
-		f.NoFloorStates && state.Machine == trace.FloorMachine,
+		f.Hide != nil && f.Hide(row.Event),
 		len(f.Kinds) > 0 && !slices.Contains(f.Kinds, row.Kind),
 		len(f.Units) > 0 && !slices.ContainsFunc(f.Units, involves),
 		len(f.Calls) > 0 && !slices.ContainsFunc(f.Calls, func(name string) bool { return strings.EqualFold(name, row.Call) }):
