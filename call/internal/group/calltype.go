@@ -224,7 +224,7 @@ func (c *Call) keepEnd(t trace.CallType, end monp.Message) {
 // over, the same END is a correction: we have since taken up a record that it had ended.
 func (c *Call) echoes(m *monp.Message, t trace.CallType) bool {
 	last := c.history.ends[t]
-	return last != nil && last.Changed == m.Changed && last.Changer == m.Changer && (c.Now < c.history.echoesUntil[t] || m.Changed == c.record.time)
+	return last != nil && last.Changed == m.Changed && last.Changer == m.Changer && c.Now < c.history.echoesUntil[t]
 }
 
 func (c *Call) receiveEnd(m *monp.Message, t trace.CallType) {
