@@ -31,6 +31,8 @@ var (
 )
 
 // recorded writes the packets a second apart, outgoing and incoming by turns.
+const maxIPv4Payload = 65535 - 20 - 8
+
 func recorded(tb testing.TB, packets ...sidelink.Packet) []byte {
 	var file bytes.Buffer
 	w, err := NewWriter(&file, "pc5")
@@ -45,11 +47,11 @@ func recorded(tb testing.TB, packets ...sidelink.Packet) []byte {
 }
 
 func ipPacket(tb testing.TB, p sidelink.Packet) []byte {
-	w, err := NewWriter(io.Discard, "")
-	if err = errors.Join(err, w.serialize(p)); err != nil {
+	frame, err := frameOf(p)
+	if err != nil {
 		tb.Fatal(err)
 	}
-	return w.buffer.Bytes()
+	return frame
 }
 
 func encode(order binary.ByteOrder, fields ...any) []byte {

@@ -3,87 +3,84 @@
 package capture
 
 import (
+	"bufio"
+	"cmp"
+	"encoding/binary"
 	"fmt"
 	"io"
 	"time"
 
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-	"github.com/gopacket/gopacket/pcapgo"
-
 	"sidetone/sidelink"
 )
 
-// The largest payloads that fit the 16-bit length of an IP packet.
+// The options that only the writer uses.
 const (
-	maxIPv4Payload = 65535 - 20 - 8
-	maxIPv6Payload = 65535 - 8
+	optionInterfaceName = 2
+	optionApplication   = 4
 )
 
 // Writer writes packets as raw IP in a pcapng file. It buffers until Flush.
 // Addresses, ports, TOS and TTL are the packet's; the rest of each header is made up.
+//
+// It does without gopacket, whose protocol tables would add 7 MB to every running phone.
 type Writer struct {
-	file   *pcapgo.NgWriter
-	buffer gopacket.SerializeBuffer
+	file *bufio.Writer
 }
 
 // NewWriter starts a capture of the named interface. It flushes, so that w holds a valid file at once.
 func NewWriter(w io.Writer, interfaceName string) (*Writer, error) {
-	file, err := pcapgo.NewNgWriterInterface(w,
-		pcapgo.NgInterface{Name: interfaceName, LinkType: layers.LinkTypeRaw, TimestampResolution: 9},
-		pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "sidetone"}})
-	if err == nil {
-		err = file.Flush()
-	}
+	const version, unknownLength, nanoseconds = 1, ^uint64(0), 9
+	writer := &Writer{bufio.NewWriter(w)}
+	section := binary.LittleEndian.AppendUint64(appendWords(nil, byteOrderMagic, version), unknownLength)
+	description := appendOption(appendWords(nil, uint32(linkRaw), 0), optionInterfaceName, []byte(interfaceName))
+	err := cmp.Or(
+		writer.block(binary.LittleEndian.Uint32([]byte(sectionMagic)), appendOption(section, optionApplication, []byte("sidetone"))),
+		writer.block(blockInterface, appendOption(description, optionResolution, []byte{nanoseconds})),
+		writer.Flush())
 	if err != nil {
 		return nil, fmt.Errorf("start the capture: %w", err)
 	}
-	return &Writer{file: file, buffer: gopacket.NewSerializeBuffer()}, nil
+	return writer, nil
 }
 
 // Write adds one frame.
 func (w *Writer) Write(at time.Time, direction sidelink.Direction, p sidelink.Packet) error {
-	if err := w.serialize(p); err != nil {
+	frame, err := frameOf(p)
+	if err != nil {
 		return fmt.Errorf("capture a packet from %s to %s: %w", p.From, p.To, err)
 	}
-	var flags pcapgo.NgEpbFlags
+	var flags uint32
 	switch direction {
 	case sidelink.Incoming:
-		flags.Direction = pcapgo.NgEpbFlagDirectionInbound
+		flags = 1
 	case sidelink.Outgoing:
-		flags.Direction = pcapgo.NgEpbFlagDirectionOutbound
+		flags = 2
 	}
-	frame := w.buffer.Bytes()
-	info := gopacket.CaptureInfo{Timestamp: at, CaptureLength: len(frame), Length: len(frame)}
-	return w.file.WritePacketWithOptions(info, frame, pcapgo.NgPacketOptions{Flags: &flags})
-}
-
-func (w *Writer) serialize(p sidelink.Packet) error {
-	var network interface {
-		gopacket.NetworkLayer
-		gopacket.SerializableLayer
-	}
-	switch from, to := p.From.Addr(), p.To.Addr(); {
-	case from.Is4() && to.Is4() && len(p.Payload) <= maxIPv4Payload:
-		network = &layers.IPv4{
-			Version: 4, TOS: p.TOS, TTL: p.TTL, Protocol: layers.IPProtocolUDP,
-			SrcIP: from.AsSlice(), DstIP: to.AsSlice(),
-		}
-	case from.Is6() && to.Is6() && len(p.Payload) <= maxIPv6Payload:
-		network = &layers.IPv6{
-			Version: 6, TrafficClass: p.TOS, HopLimit: p.TTL, NextHeader: layers.IPProtocolUDP,
-			SrcIP: from.AsSlice(), DstIP: to.AsSlice(),
-		}
-	default:
-		return fmt.Errorf("no IP packet has those addresses and %d bytes of payload", len(p.Payload))
-	}
-	udp := &layers.UDP{SrcPort: layers.UDPPort(p.From.Port()), DstPort: layers.UDPPort(p.To.Port())}
-	if err := udp.SetNetworkLayerForChecksum(network); err != nil {
-		return err
-	}
-	options := gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}
-	return gopacket.SerializeLayers(w.buffer, options, network, udp, gopacket.Payload(p.Payload))
+	stamp, size := uint64(at.UnixNano()), uint32(len(frame))
+	body := pad(append(appendWords(nil, 0, uint32(stamp>>32), uint32(stamp), size, size), frame...))
+	return w.block(blockPacket, appendOption(body, optionFlags, appendWords(nil, flags)))
 }
 
 // Flush hands everything written so far to the underlying writer.
 func (w *Writer) Flush() error { return w.file.Flush() }
+
+// block ends the options of a body and frames it.
+func (w *Writer) block(kind uint32, body []byte) error {
+	body = appendOption(body, optionEnd, nil)
+	length := uint32(blockOverhead + len(body))
+	_, err := w.file.Write(appendWords(append(appendWords(nil, kind, length), body...), length))
+	return err
+}
+
+func appendOption(b []byte, code uint32, value []byte) []byte {
+	return pad(append(appendWords(b, code|uint32(len(value))<<16), value...))
+}
+
+func appendWords(b []byte, words ...uint32) []byte {
+	for _, word := range words {
+		b = binary.LittleEndian.AppendUint32(b, word)
+	}
+	return b
+}
+
+func pad(b []byte) []byte { return append(b, make([]byte, -len(b)&3)...) }

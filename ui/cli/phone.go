@@ -43,8 +43,7 @@ type phoneFlags struct {
 	Keys   string `placeholder:"DIR" help:"Key files; turns end-to-end protection on."`
 }
 
-// gcPercent trades a little CPU for memory: a phone keeps little, but the
-// collector also counts the libraries' 5 MB of tables towards its goal.
+// gcPercent trades a little CPU for memory, since what a phone keeps is mostly history.
 const gcPercent = 30
 
 // start assembles a phone. Files are made last, so that a bad flag leaves nothing behind.

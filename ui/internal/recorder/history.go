@@ -2,8 +2,8 @@ package recorder
 
 import "sidetone/call/trace"
 
-// historyBytes holds about five minutes of continuous talk.
-const historyBytes = 4 << 20
+// historyBytes holds about three minutes of continuous talk.
+const historyBytes = 2500 << 10
 
 // history is the latest events.
 type history struct {
