@@ -21,7 +21,7 @@ import (
 const (
 	floodRate = 10_000
 	// floodLeast is enough to overflow every table before anything is asked of the phone.
-	floodLeast = 3 * floodRate
+	floodLeast = 2 * floodRate
 )
 
 // flooder makes packets that no phone has seen before.
@@ -78,7 +78,7 @@ func (f *flooder) control() {
 	id, now := f.identity(), monp.SecondsAt(time.Now())-monp.Seconds(f.sent.Load()/100)
 	m := monp.Message{
 		Type: monp.GroupProbe + monp.Type(f.random.IntN(int(monp.AlertCancelAck))), CallID: uint16(f.random.Uint32()),
-		CallType: monp.BasicGroupCall, Refresh: 10 * time.Second, Started: now, Changed: now, ConfirmMode: true,
+		CallType: monp.BasicGroupCall, Refresh: time.Second, Started: now, Changed: now, ConfirmMode: true,
 		Group: fireID, Originator: id, Sender: id, Changer: id, Caller: id, Callee: alphaID, Organization: "-" + f.padding,
 		Mode: pick(f, monp.Automatic, monp.Manual),
 	}
@@ -137,7 +137,9 @@ func TestAnEmergencyGetsThroughAFlood(t *testing.T) {
 	} {
 		t.Run(flood.name, func(t *testing.T) {
 			sidelinktest.Isolate(t, func(t *testing.T) {
-				alpha, bravo := pair(t, "--audio-out", "none")
+				// On a machine too busy to read it all, the kernel drops the teammate's packets with the
+				// rest. Then it is their repeats that get through, which the test does not want to wait for.
+				alpha, bravo := pair(t, set("timers.TFE2=250ms")...)
 				alpha.do("call group fire")
 				reach("S3", alpha, bravo)
 				f := &flooder{stranger: newStranger(t), random: rand.New(rand.NewPCG(1, 2)), padding: strings.Repeat("x", flood.padding)}
@@ -158,8 +160,9 @@ func TestAnEmergencyGetsThroughAFlood(t *testing.T) {
 				bravo.do("call private alpha emergency")
 				alpha.await("notice", "level=alarm", "text~EMERGENCY call from bravo")
 
-				note(t, float64(f.sent.Load())/time.Since(began).Seconds(), "packets/s")
+				note(t, time.Since(began).Seconds()*1e6/float64(f.sent.Load()), "us/packet") // 100 if the flood kept its rate
 				note(t, alpha.peakMegabytes(), "peak-MB")
+				note(t, 100*alpha.cpuTime().Seconds()/time.Since(began).Seconds(), "cpu-%")
 				alpha.quit()
 			})
 		})

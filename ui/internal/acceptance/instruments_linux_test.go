@@ -102,7 +102,9 @@ func TestFaultsAndRawMessagesOnTheRealLink(t *testing.T) {
 	isolated(t, func(t *testing.T) {
 		alpha, bravo := pairOn(t, sidelinktest.Hosts(t, 2))
 		// probe is a GROUP CALL PROBE for fire; a tag in an unknown IE after it tells the copies apart.
-		probe := func(tag int) string { return "0100147369703a66697265406578616d706c652e6f72672001" + strconv.Itoa(10+tag) }
+		probe := func(tag int) string {
+			return "0100147369703a66697265406578616d706c652e6f72672001" + strconv.Itoa(10+tag)
+		}
 		send := func(p *phone, tags ...int) {
 			for _, tag := range tags {
 				p.do("send fire " + probe(tag))

@@ -1,29 +1,40 @@
 package acceptance
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
-	"runtime/debug"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
 	"time"
 
 	"sidetone/sidelink/sidelinktest"
-	"sidetone/ui/cli"
+	_ "sidetone/ui/cli" // so that a change in the program is not answered from the test cache
 )
 
-// asProgram, in the environment, makes the test binary the sidetone program.
-const asProgram = "SIDETONE_TEST_AS_PROGRAM"
+// builtProgram names, in the environment, the program that the first process of a run has built.
+const builtProgram = "SIDETONE_TEST_PROGRAM"
 
 // patience is far more than anything should take, on a machine under load.
 const patience = 25 * time.Second
 
+// TestMain builds the program as a user would. Under the race detector it would
+// be too slow for a flood or for its own timers, and twice its size.
 func TestMain(m *testing.M) {
-	if os.Getenv(asProgram) != "" {
-		os.Exit(cli.Main(os.Args[1:]))
+	if os.Getenv(builtProgram) == "" {
+		dir, err := os.MkdirTemp("", "sidetone")
+		if err != nil {
+			panic(err)
+		}
+		defer os.RemoveAll(dir)
+		path := filepath.Join(dir, "sidetone")
+		if complaints, err := exec.Command("go", "build", "-buildvcs=false", "-o", path, "sidetone").CombinedOutput(); err != nil {
+			panic(fmt.Sprintf("build the program: %v\n%s", err, complaints))
+		}
+		os.Setenv(builtProgram, path)
 	}
 	m.Run()
 }
@@ -45,7 +56,7 @@ func check(t *testing.T, err error) {
 // eventually polls for what gives no event.
 func eventually(t *testing.T, what string, done func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(10 * time.Millisecond) {
+	for deadline := time.Now().Add(patience); !done(); time.Sleep(25 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatalf("gave up waiting for %s", what)
 		}
@@ -72,11 +83,6 @@ func background(t *testing.T, cmd *exec.Cmd) {
 		_ = cmd.Process.Kill()
 		_ = cmd.Wait()
 	})
-}
-
-func underRaceDetector() bool {
-	info, ok := debug.ReadBuildInfo()
-	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 }
 
 // note logs a figure for the test's benchmark.

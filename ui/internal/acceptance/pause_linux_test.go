@@ -47,7 +47,7 @@ func TestAPausedPhoneLearnsWhatHappenedMeanwhile(t *testing.T) {
 		alpha, bravo := pair(t)
 		charlie := setup{user: "charlie"}.start(t)
 		alpha.talkTo(bravo, charlie)
-		played := len(readTape(t, bravo.tape))
+		played := bravo.playedFromNow()
 
 		resume := bravo.pause()
 		alpha.do("emergency", "alert on")
@@ -58,7 +58,7 @@ func TestAPausedPhoneLearnsWhatHappenedMeanwhile(t *testing.T) {
 		reach("T1", bravo)
 		bravo.await("alert", "user=alpha", "what=raised")
 		alpha.talkTo(bravo, charlie)
-		if stale := readTape(t, bravo.tape)[played:].lengthOf(pitches["charlie"]); stale > 0 {
+		if stale := played().lengthOf(pitches["charlie"]); stale > 0 {
 			t.Errorf("%v of a burst that was long over was played", stale)
 		}
 

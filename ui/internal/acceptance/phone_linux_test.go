@@ -49,14 +49,12 @@ func set(settings ...string) (flags []string) {
 }
 
 func program(t *testing.T, host *sidelinktest.Host, args ...string) *exec.Cmd {
-	self, err := os.Executable()
-	check(t, err)
-	cmd := exec.Command(self, args...)
+	cmd := exec.Command(os.Getenv(builtProgram), args...)
 	if host != nil {
-		cmd = host.Command(self, args...)
+		cmd = host.Command(cmd.Path, args...)
 	}
 	home := t.TempDir()
-	cmd.Env = append(os.Environ(), asProgram+"=1", "HOME="+home, "XDG_CONFIG_HOME="+home)
+	cmd.Env = append(os.Environ(), "HOME="+home, "XDG_CONFIG_HOME="+home)
 	return cmd
 }
 
@@ -95,8 +93,8 @@ func (s setup) launch(t *testing.T) *phone {
 func (p *phone) cleanUp() {
 	_ = p.process.Process.Kill()
 	<-p.exited
-	if text := p.stderr.String(); strings.Contains(text, "DATA RACE") || strings.Contains(text, "goroutine ") {
-		p.t.Errorf("%s crashed or raced", p.name)
+	if strings.Contains(p.stderr.String(), "goroutine ") {
+		p.t.Errorf("%s crashed", p.name)
 	}
 	if p.t.Failed() {
 		p.t.Logf("the last events of %s:\n%s%s", p.name, p.tail(), &p.stderr)
@@ -197,12 +195,25 @@ func (p *phone) press() {
 	p.await("floor", "what=granted")
 }
 
+// playedFromNow returns a function that gives what the loudspeaker has played since.
+func (p *phone) playedFromNow() func() sound {
+	info, err := os.Stat(p.tape)
+	check(p.t, err)
+	return func() sound { return readSound(p.t, p.tape, info.Size()&^1) }
+}
+
+// played is all that the loudspeaker has played.
+func (p *phone) played() sound {
+	const wavHeader = 44
+	return readSound(p.t, p.tape, wavHeader)
+}
+
 // hears waits for more of a talker's hum from the loudspeaker.
 func (p *phone) hears(talker *phone) {
 	p.t.Helper()
-	before := len(readTape(p.t, p.tape))
+	played := p.playedFromNow()
 	eventually(p.t, p.name+" to hear "+talker.name, func() bool {
-		return readTape(p.t, p.tape)[before:].lengthOf(pitches[talker.name]) >= 100*time.Millisecond
+		return played().lengthOf(pitches[talker.name]) >= 100*time.Millisecond
 	})
 }
 

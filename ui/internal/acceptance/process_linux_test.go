@@ -33,7 +33,7 @@ func TestPhonesOnOneLaptopTakeTheUsersInTurn(t *testing.T) {
 			p.quit()
 			p.never("rx", "address="+address)
 			p.never("burst", "talker="+p.name)
-			if echo := readTape(t, p.tape).lengthOf(pitches[p.name]); echo > 0 {
+			if echo := p.played().lengthOf(pitches[p.name]); echo > 0 {
 				t.Errorf("%s heard itself for %v", p.name, echo)
 			}
 		}

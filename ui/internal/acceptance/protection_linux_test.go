@@ -113,10 +113,9 @@ func TestProtectedCallsCarrySpeechAndShowNoSecret(t *testing.T) {
 
 func TestAnAutomaticProtectedCallConnectsWithTheDefaultTimers(t *testing.T) {
 	isolated(t, func(t *testing.T) {
-		// The race detector makes the arithmetic itself outlast the three tries.
-		keys, hasty := newTrial(t), !underRaceDetector()
-		alpha, bravo := keys.phone(setup{user: "alpha", hasty: hasty}), keys.phone(setup{user: "bravo"})
-		// A machine under load may miss them too, so the user dials again.
+		keys := newTrial(t)
+		alpha, bravo := keys.phone(setup{user: "alpha", hasty: true}), keys.phone(setup{user: "bravo"})
+		// A machine under load may miss the three tries, so the user dials again.
 		attempts := 0
 		eventually(t, "a call to connect", func() bool {
 			attempts++
@@ -154,16 +153,18 @@ func TestACaptureOfAProtectedCallHoldsNoSpeech(t *testing.T) {
 				}
 				alpha, bravo := start(setup{user: "alpha", flags: []string{"--audio-in", order.file(t)}}), start(setup{user: "bravo"})
 				overhear := func(port uint16) {
-					played := len(readTape(t, bravo.tape))
+					played := bravo.playedFromNow()
 					alpha.speak(air, port, order, bravo)
 					bravo.awaitSpeech(order, played)
-					missed, loud := missing(order, eavesdrop(t, air.seen(toPort(port)), amrwb.BandwidthEfficient))
+					missed, loud := eavesdrop(t, air.seen(toPort(port)), amrwb.BandwidthEfficient).hearing().missing(order)
 					t.Logf("at port %d, %d of %d frames are recognised", port, loud-missed, loud)
 					// Random frames are noise of every colour, so some resemble a vowel.
 					if mode == "clear" && missed > loud/8 || mode == "protected" && missed < loud/2 {
 						t.Fail()
 					}
-					named := air.seen(func(p sidelink.Packet) bool { return p.To.Port() == port+2 && bytes.Contains(p.Payload, []byte(alphaID)) })
+					named := air.seen(func(p sidelink.Packet) bool {
+						return p.To.Port() == port+2 && bytes.Contains(p.Payload, []byte(alphaID))
+					})
 					if (len(named) > 0) != (mode == "clear") {
 						t.Errorf("%d floor messages name the talker", len(named))
 					}
@@ -203,7 +204,7 @@ func TestACalleeWithoutTheRightKeysRefuses(t *testing.T) {
 		alpha.lift()
 		for _, p := range []*phone{keyless, foreign} {
 			p.quit()
-			if heard := readTape(t, p.tape).lengthOf(pitches["alpha"]); heard > 2*amrwb.FrameDuration {
+			if heard := p.played().lengthOf(pitches["alpha"]); heard > 2*amrwb.FrameDuration {
 				t.Errorf("%s heard %v of a protected call", p.name, heard)
 			}
 		}

@@ -3,6 +3,7 @@ package acceptance
 import (
 	"bytes"
 	"encoding/binary"
+	"io"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -21,7 +22,7 @@ import (
 // sound is 16 kHz mono.
 type sound []int16
 
-// pitch is in hertz.
+// pitch is in hertz: a multiple of 50, so that a frame holds whole periods.
 type pitch float64
 
 const (
@@ -34,11 +35,11 @@ const (
 var pitches = map[string]pitch{"alpha": 500, "bravo": 800, "charlie": 1300}
 
 func hum(p pitch, length time.Duration) sound {
-	s := make(sound, length/sampleTime)
+	s := make(sound, frame)
 	for i := range s {
 		s[i] = int16(humLevel * math.Sin(2*math.Pi*float64(p)*float64(i)/amrwb.SampleRate))
 	}
-	return s
+	return slices.Repeat(s, int(length/amrwb.FrameDuration))
 }
 
 func (s sound) length() time.Duration { return time.Duration(len(s)) * sampleTime }
@@ -64,15 +65,20 @@ func (s sound) file(t *testing.T) string {
 	return path
 }
 
-// readTape returns what a loudspeaker that is a file has played so far.
-func readTape(t *testing.T, path string) sound {
-	const header = 44
-	wav, err := os.ReadFile(path)
+// readSound returns the samples that a growing file has so far, from an offset.
+func readSound(t *testing.T, path string, offset int64) sound {
+	file, err := os.Open(path)
 	check(t, err)
-	return fromRaw(wav[header:])
+	defer file.Close()
+	raw, err := io.ReadAll(io.NewSectionReader(file, offset, math.MaxInt32))
+	check(t, err)
+	return fromRaw(raw)
 }
 
 // level is the amplitude of one pitch in a short sound (Goertzel).
+// The race detector would make it ten times slower.
+//
+//go:norace
 func (s sound) level(p pitch) float64 {
 	turn := cmplx.Rect(1, 2*math.Pi*float64(p)/amrwb.SampleRate)
 	var last, before float64
@@ -118,9 +124,13 @@ type spectrum [32]float64
 
 func (s sound) spectra(hop int) (spectra []spectrum) {
 	windowed := make(sound, frame)
+	var window [frame]float64
+	for i := range window {
+		window[i] = (1 - math.Cos(2*math.Pi*float64(i)/frame)) / 2
+	}
 	for ; len(s) >= frame; s = s[hop:] {
 		for i := range windowed {
-			windowed[i] = int16(float64(s[i]) * (1 - math.Cos(2*math.Pi*float64(i)/frame)) / 2)
+			windowed[i] = int16(float64(s[i]) * window[i])
 		}
 		var bands spectrum
 		for i := range bands {
@@ -138,14 +148,22 @@ func (a *spectrum) distance(b *spectrum) (d float64) {
 	return math.Sqrt(d)
 }
 
+// hearing is the spectra of a sound at close intervals, among which speech can be looked for.
+type hearing []spectrum
+
+const hopsPerFrame = 8
+
+func (s sound) hearing() hearing {
+	return slices.Concat(make(sound, frame), s, make(sound, frame)).spectra(frame / hopsPerFrame)
+}
+
 // missing says how many loud frames of spoken speech, out of how many, have no
 // likeness in what was heard. The likenesses must come in order, but may be
 // further apart or a little closer, as a jitter buffer makes them.
-func missing(spoken, heard sound) (missed, loud int) {
-	const hop, closest = frame / 8, 7
-	candidates := slices.Concat(make(sound, frame), heard, make(sound, frame)).spectra(hop)
-	// found[j] is the most frames so far that can be matched within the first j candidates.
-	found := make([]int, len(candidates)+1)
+func (heard hearing) missing(spoken sound) (missed, loud int) {
+	const closest = hopsPerFrame - 1
+	// found[j] is the most frames so far that can be matched within the first j spectra.
+	found := make([]int, len(heard)+1)
 	for _, want := range spoken.spectra(frame) {
 		size := want.distance(&spectrum{})
 		if size < 800 {
@@ -153,24 +171,25 @@ func missing(spoken, heard sound) (missed, loud int) {
 		}
 		loud++
 		before := slices.Clone(found)
-		for j := range candidates {
+		for j := range heard {
 			found[j+1] = max(found[j], before[j+1])
-			if want.distance(&candidates[j]) < size*0.45 {
+			if want.distance(&heard[j]) < size*0.45 {
 				found[j+1] = max(found[j+1], before[max(j+1-closest, 0)]+1)
 			}
 		}
 	}
-	return loud - found[len(candidates)], loud
+	return loud - found[len(heard)], loud
 }
 
 // damage says what is amiss with speech as it was heard, if anything.
 func damage(spoken, heard sound) string {
 	const syllable = 7 * frame
+	hearing := heard.hearing()
 	for _, part := range []struct {
 		name  string
 		sound sound
 	}{{"first syllable", spoken[:syllable]}, {"last word", spoken[len(spoken)-syllable:]}, {"middle", spoken}} {
-		if missed, loud := missing(part.sound, heard); missed > max(2, loud/8) {
+		if missed, loud := hearing.missing(part.sound); missed > max(2, loud/8) {
 			return "the " + part.name + " is not whole"
 		}
 	}
@@ -179,8 +198,6 @@ func damage(spoken, heard sound) string {
 
 func expectWhole(t *testing.T, spoken, heard sound) {
 	t.Helper()
-	missed, loud := missing(spoken, heard)
-	t.Logf("%d of %d loud frames are not recognised", missed, loud)
 	if fault := damage(spoken, heard); fault != "" {
 		t.Error(fault)
 	}

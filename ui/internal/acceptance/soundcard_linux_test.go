@@ -100,10 +100,9 @@ func (c *soundCard) record() func() (mouth, ear sound) {
 	parec := c.stream("parec", "bench.monitor", "--channels=2", "--latency-msec=40")
 	parec.Stdout = file
 	background(c.t, parec)
-	read := func() (mouth, ear sound) {
-		raw, err := os.ReadFile(file.Name())
-		check(c.t, err)
-		for both := range slices.Chunk(fromRaw(raw[:len(raw)&^3]), 2) {
+	var mouth, ear sound
+	read := func() (sound, sound) {
+		for both := readSound(c.t, file.Name(), int64(4*len(mouth))); len(both) >= 2; both = both[2:] {
 			mouth, ear = append(mouth, both[0]), append(ear, both[1])
 		}
 		return mouth, ear

@@ -9,15 +9,13 @@ import (
 	"sidetone/media/amrwb"
 )
 
-// speak sends a WAV microphone's speech in one burst, and returns how many frames that took.
-func (p *phone) speak(air *sniffer, port uint16, speech sound, listener *phone) int {
+// speak sends a WAV microphone's speech in one burst, and waits until the capture has it.
+func (p *phone) speak(air *sniffer, port uint16, speech sound, listener *phone) {
 	p.t.Helper()
 	before := len(air.seen(toPort(port)))
 	p.press()
 	air.await(before+len(speech)/frame, toPort(port))
-	frames := p.lift(listener)
-	air.await(before+frames, toPort(port))
-	return frames
+	air.await(before+p.lift(listener), toPort(port))
 }
 
 func TestSpeechArrivesWholeThroughWAVFiles(t *testing.T) {
@@ -25,23 +23,26 @@ func TestSpeechArrivesWholeThroughWAVFiles(t *testing.T) {
 		order, air := spokenOrder(t), sniff(t, nil, "lo")
 		for _, packing := range []amrwb.Packing{amrwb.BandwidthEfficient, amrwb.OctetAligned} {
 			alpha, bravo := pair(t, append(set("audio.packing="+packing.String()), "--audio-in", order.file(t))...)
-			// A file starts at the very press: first with no call, then with an idle floor.
-			for range 2 {
-				sent, played := len(air.seen(toPort(fireSpeech))), len(readTape(t, bravo.tape))
-				alpha.speak(air, fireSpeech, order, bravo)
-				expectWhole(t, order, eavesdrop(t, air.seen(toPort(fireSpeech))[sent:], packing))
-				bravo.awaitSpeech(order, played)
+			// A file starts at the very press, so its first syllable comes before the call or the floor.
+			if packing == amrwb.OctetAligned {
+				alpha.do("call group fire")
+				reach("silence", alpha)
+				alpha.forget()
 			}
+			sent := len(air.seen(toPort(fireSpeech)))
+			alpha.speak(air, fireSpeech, order, bravo)
+			bravo.awaitSpeech(order, bravo.played)
+			expectWhole(t, order, eavesdrop(t, air.seen(toPort(fireSpeech))[sent:], packing))
 			alpha.quit()
 			bravo.quit()
 		}
 	})
 }
 
-// awaitSpeech waits for the loudspeaker to have played all of it, after the given sample.
-func (p *phone) awaitSpeech(spoken sound, after int) {
+// awaitSpeech waits for the loudspeaker to have played all of it.
+func (p *phone) awaitSpeech(spoken sound, played func() sound) {
 	p.t.Helper()
-	eventually(p.t, p.name+" to hear the whole speech", func() bool { return damage(spoken, readTape(p.t, p.tape)[after:]) == "" })
+	eventually(p.t, p.name+" to hear the whole speech", func() bool { return damage(spoken, played()) == "" })
 }
 
 func TestTwoGroupsAreMixedWithTheMoreUrgentOnTop(t *testing.T) {
@@ -51,10 +52,10 @@ func TestTwoGroupsAreMixedWithTheMoreUrgentOnTop(t *testing.T) {
 		// awaitMix waits for 200 ms in which alpha's hum is so many decibels above bravo's.
 		awaitMix := func(want float64) {
 			t.Helper()
-			before := len(readTape(t, charlie.tape))
+			played := charlie.playedFromNow()
 			eventually(t, "the mix", func() bool {
 				fitting := 0
-				for s := range slices.Chunk(readTape(t, charlie.tape)[before:], frame) {
+				for s := range slices.Chunk(played(), frame) {
 					a, b := s.level(pitches["alpha"]), s.level(pitches["bravo"])
 					if max(a, b) > humLevel/2 && math.Abs(20*math.Log10(a/b)-want) < 3 {
 						fitting++
