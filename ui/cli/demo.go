@@ -17,6 +17,9 @@ type demoCommand struct {
 }
 
 func (cmd *demoCommand) Run(ctx context.Context, c *console, flags *teamFlags) error {
+	if flags.Interface != "" {
+		return badInput(errors.New("the demo's air is simulated, so it takes no --interface"))
+	}
 	team, err := flags.load()
 	if err != nil {
 		return err

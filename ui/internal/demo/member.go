@@ -220,9 +220,9 @@ func flipAlert(m *member) {
 func flipLink(m *member) {
 	station := m.unit.Station()
 	station.SetCut(!station.IsCut())
-	news := "link restored"
+	news := "'s link is restored"
 	if station.IsCut() {
-		news = "link cut"
+		news = "'s link is cut"
 	}
-	m.unit.Emit(trace.Marker{Text: news})
+	m.unit.Emit(trace.Marker{Text: m.unit.Name() + news})
 }

@@ -37,10 +37,11 @@ const (
 )
 
 const (
-	// beatInterval is how often the board is read while time moves.
-	beatInterval = 100 * time.Millisecond
-	newsTime     = 5 * time.Second
-	nobody       = -1
+	// While time moves, the board is read at each beat. The phone's page shows little of it.
+	quickBeat, slowBeat = 100 * time.Millisecond, 500 * time.Millisecond
+
+	newsTime = 5 * time.Second
+	nobody   = -1
 )
 
 // Model is the demo's screen: the phone's own, the whole team's, and the trainer's controls.
@@ -165,7 +166,11 @@ func (m *Model) keepBeat() tea.Cmd {
 		return nil
 	}
 	m.beating = true
-	return tea.Tick(beatInterval, func(time.Time) tea.Msg { return beat{} })
+	interval := quickBeat
+	if m.page != teamPage && m.board.over && m.board.motion == playing {
+		interval = slowBeat
+	}
+	return tea.Tick(interval, func(time.Time) tea.Msg { return beat{} })
 }
 
 func (m *Model) absorb(b batch) tea.Cmd {

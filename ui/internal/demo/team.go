@@ -159,6 +159,10 @@ func (m *Model) card(u unitView, width int) []string {
 	if theme.Width(word+priorities)+2 > width {
 		priorities = ""
 	}
+	protection := ""
+	if c.Protected && c.Phase == call.Active {
+		protection = t.Ink(theme.Good).Render(" ◆ protected")
+	}
 	last := " " + t.Muted.Render(countdown(u.Snapshot, c))
 	if u.trouble != "" {
 		last = theme.Solid(t.Fill(theme.Caution), theme.Fit(" ✗ "+u.trouble, width))
@@ -166,7 +170,7 @@ func (m *Model) card(u unitView, width int) []string {
 	return theme.Block([]string{
 		theme.Solid(t.Fill(tone), theme.Spread(label, strings.Join(tags, " ")+" ", width)),
 		theme.Solid(t.Fill(tone), theme.Spread(" "+word, priorities, width)),
-		" " + t.Strong.Render(states) + " " + t.Muted.Render(name(c.Name)),
+		" " + t.Strong.Render(states) + " " + t.Muted.Render(name(c.Name)) + protection,
 		" " + m.floor(u.Snapshot, c),
 		last,
 	}, width, cardHeight)
