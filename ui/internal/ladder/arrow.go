@@ -38,6 +38,7 @@ func (s sighting) sent() bool {
 }
 
 func (l *Ladder) addMessage(e trace.Event, m trace.Message) {
+	l.identify(m)
 	at := l.witness(e.Unit)
 	s := sighting{event: e, sender: e.Unit, key: maphash.Bytes(keySeed, m.Data)}
 	if !m.Sent {

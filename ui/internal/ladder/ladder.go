@@ -193,6 +193,16 @@ func (l *Ladder) witness(name string) Column {
 	return c
 }
 
+// identify puts a name to a column that went by its address: a call's first messages name no sender.
+func (l *Ladder) identify(m trace.Message) {
+	if _, named := l.find(m.Peer); named || m.Peer == "" {
+		return
+	}
+	if c, ok := l.find(m.Address.WithZone("").String()); ok {
+		l.units[c].name = m.Peer
+	}
+}
+
 // peer names the far end of a message.
 func (l *Ladder) peer(m trace.Message) string {
 	for _, u := range l.units {

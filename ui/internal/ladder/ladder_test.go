@@ -2,6 +2,7 @@ package ladder
 
 import (
 	"fmt"
+	"net/netip"
 	"regexp"
 	"slices"
 	"strings"
@@ -246,5 +247,16 @@ func BenchmarkAdd(b *testing.B) {
 				l.Add(flood[n%len(flood)])
 			}
 		})
+	}
+}
+
+func TestAnAddressKeepsItsColumnOnceItsUserIsKnown(t *testing.T) {
+	from := netip.MustParseAddr("169.254.7.11")
+	l := built([]trace.Event{
+		{Unit: "ben", Detail: trace.Message{Name: "GROUP CALL PROBE", Data: trace.Hex{1}, Address: from}},
+		{Unit: "ben", Detail: trace.Message{Name: "Floor Taken", Data: trace.Hex{2}, Address: from, Peer: "ann"}},
+	})
+	if rows := l.Rows(Filter{}); rows[0].From != rows[1].From || l.Name(rows[0].From) != "ann" {
+		t.Errorf("the sender has the columns %q and %q", l.Name(rows[0].From), l.Name(rows[1].From))
 	}
 }
