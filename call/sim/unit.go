@@ -142,7 +142,7 @@ func (u *Unit) PowerOff() {
 		turn(false)
 	}
 	u.world.stopAlarm(&u.voice.frame)
-	u.newClient()
+	u.boot(nil) // a blank client, for Snapshot
 }
 
 // PowerOn starts a unit that is off.
@@ -151,30 +151,33 @@ func (u *Unit) PowerOn() {
 		return
 	}
 	u.on = true
-	link, err := u.link.station.Status(), u.newClient()
+	link := u.link.station.Status()
 	u.Emit(trace.Ready{Format: trace.Format, ID: u.user.ID, Interface: link.Interface, Address: link.Address(),
 		PriorityMap: u.world.config.Priorities.Name, Strict: u.config.Team.Strict})
+	u.apply(u.boot(u.drawKeys()))
+}
+
+// drawKeys makes a new keyring, which has seen no message.
+func (u *Unit) drawKeys() *keying.Keyring {
+	if u.config.KMS == nil {
+		return nil
+	}
+	var groups []string
+	for _, g := range u.config.Team.Groups {
+		groups = append(groups, g.ID)
+	}
+	keys, err := u.config.KMS.Keyring(u.user.ID, groups, u.world.Time())
 	if err != nil {
 		u.Emit(trace.Notice{Level: trace.Warning, Text: "no keys: " + err.Error()})
 	}
+	return keys
 }
 
-// newClient fails only for want of keys, and makes a client without them.
-func (u *Unit) newClient() (err error) {
-	config := call.Config{Team: u.config.Team, User: u.user, NewEncoder: u.config.NewEncoder}
+func (u *Unit) boot(keys *keying.Keyring) []effect.Effect {
+	config := call.Config{Team: u.config.Team, User: u.user, Keys: keys, NewEncoder: u.config.NewEncoder}
 	binary.BigEndian.PutUint64(config.Seed[:], u.world.random.Uint64())
-	if kms := u.config.KMS; kms != nil {
-		var groups []string
-		for _, g := range u.config.Team.Groups {
-			groups = append(groups, g.ID)
-		}
-		config.Keys, err = kms.Keyring(u.user.ID, groups, u.world.Time())
-	}
 	u.client, u.born = call.NewClient(config), u.world.now
-	if effects := u.client.Start(u.now(), u.link.station.Status()); u.on {
-		u.apply(effects)
-	}
-	return err
+	return u.client.Start(u.now(), u.link.station.Status())
 }
 
 // Restart is PowerOff and PowerOn.

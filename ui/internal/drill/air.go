@@ -67,7 +67,8 @@ func parseCondition(name, value string) (func(*Run) error, error) {
 }
 
 func (p *parser) parseDrop(ws words) (func(*Run) error, error) {
-	count, err := math.MaxInt32, error(nil)
+	count := math.MaxInt32
+	var err error
 	if !ws.take("all") {
 		if count, err = strconv.Atoi(ws.next()); err != nil || count < 1 {
 			return nil, errors.New("usage: air drop N|all MESSAGE [from UNIT] [to UNITS]")

@@ -125,7 +125,7 @@ func (r *Run) record(e trace.Event) {
 	if r.drill.injects {
 		r.heard.add(r, e)
 	}
-	if _, isPacket := e.Detail.(trace.Packet); isPacket && !(r.drill.watchesSpeech && isSpeech(e)) {
+	if _, isPacket := e.Detail.(trace.Packet); isPacket && (!r.drill.watchesSpeech || !isSpeech(e)) {
 		return
 	}
 	if len(r.window) <= maxWindow {

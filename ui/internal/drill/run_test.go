@@ -80,8 +80,8 @@ func TestStaysSeesAStateThatIsLeftAndEnteredAtOnce(t *testing.T) {
 
 func TestTheLadderEndsAtTheFailure(t *testing.T) {
 	run := start(t, "units alpha bravo\nalpha: call group fire\nexpect bravo S3 within 100ms\nalpha: emergency", Options{})
-	run.Finish()
-	if ladder := run.Ladder(); strings.Count(ladder, "PROBE") != 3 || strings.Contains(ladder, "ANNOUNCEMENT") {
+	failure := run.Finish()
+	if ladder := run.Ladder(); failure == nil || strings.Count(ladder, "PROBE") != 3 || strings.Contains(ladder, "ANNOUNCEMENT") {
 		t.Errorf("got\n%s", ladder)
 	}
 }

@@ -137,7 +137,7 @@ type shows struct {
 func (p *parser) parseShows(ws words, call string) (shows, error) {
 	conditions, err := p.parseConditions(ws.pairs(), slices.Sorted(maps.Keys(shown(nil, nil))))
 	if err == nil && len(conditions) == 0 {
-		err = errors.New("usage: shows KEY=VALUE...")
+		err = errors.New("usage: shows KEY=VALUE")
 	}
 	return shows{call, conditions}, cmp.Or(err, ws.end())
 }
