@@ -191,13 +191,6 @@ func (e *Engine) Finish(b Burst) {
 	e.mixer.finish(e.now(), b)
 }
 
-// Cut silences a burst at once and for good.
-func (e *Engine) Cut(b Burst) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.mixer.cut(e.now(), b)
-}
-
 // Sound plays a tone, if tones are on. ToneGoAhead waits until the microphone is delivering.
 func (e *Engine) Sound(t Tone) {
 	e.mu.Lock()

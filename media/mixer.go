@@ -86,12 +86,6 @@ func (m *mixer) finish(now time.Duration, b Burst) {
 	}
 }
 
-func (m *mixer) cut(now time.Duration, b Burst) {
-	if v := m.find(b); v != nil {
-		v.cut(now)
-	}
-}
-
 // pull writes at least need samples to out and returns their number, or 0 if there is nothing
 // to play. It goes beyond need as far as no decision is taken early, which is usually to the
 // end of a frame.

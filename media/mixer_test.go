@@ -139,7 +139,7 @@ func TestCutIsImmediate(t *testing.T) {
 		l.hear(0, Burst{}, 0, framePacket(drone(), i))
 	}
 	l.runUntil(100 * milli)
-	l.cut(l.now, Burst{})
+	l.find(Burst{}).cut(l.now)
 	if l.runUntil(200 * milli); slices.Max(l.last(80*milli)) != 0 || l.played != 5 {
 		t.Errorf("%d frames played", l.played)
 	}

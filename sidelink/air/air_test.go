@@ -171,8 +171,6 @@ func TestPartitionBlockAndCut(t *testing.T) {
 	f.expect("0s b x one-way link", "0s c x link cut", "0s d x partitioned",
 		"0s a y", "0s c y link cut", "0s d y partitioned", "0s a z link cut")
 
-	f.Block(s[0], s[1])
-	f.Unblock(s[0], s[1])
 	f.send(s[0], fire, "x")
 	s[3].SetCut(true)
 	f.expect("0s b x", "0s c x", "0s d x link cut")

@@ -44,9 +44,6 @@ func (a *Air) Partition(sides ...[]*Station) {
 // Block makes a link one-way: to no longer hears from.
 func (a *Air) Block(from, to *Station) { to.deafTo[from] = true }
 
-// Unblock undoes Block.
-func (a *Air) Unblock(from, to *Station) { delete(to.deafTo, from) }
-
 // Heal undoes every partition, block and cut.
 func (a *Air) Heal() {
 	for _, s := range a.stations {
