@@ -249,10 +249,10 @@ func (p *phone) proc(file string) string {
 func (p *phone) cpuTime() time.Duration {
 	const tick = 10 * time.Millisecond
 	_, fields, _ := strings.Cut(p.proc("stat"), ") ")
-	var user, system time.Duration
+	var user, system int64
 	_, err := fmt.Sscan(strings.Join(strings.Fields(fields)[11:], " "), &user, &system)
 	check(p.t, err)
-	return (user + system) * tick
+	return time.Duration(user+system) * tick
 }
 
 func (p *phone) peakMegabytes() float64 {
