@@ -66,7 +66,7 @@ func (b *bench) team(settings []string) *profile.Team {
 	if team, ok := teams.Load(key); ok {
 		return team.(*profile.Team)
 	}
-	team, err := profile.Parse("team", nil, settings)
+	team, err := profile.Load("", settings)
 	if err != nil {
 		b.t.Fatal(err)
 	}

@@ -1,13 +1,10 @@
 package media
 
 import (
-	"bytes"
 	"math"
-	"slices"
 	"time"
 
 	"sidetone/media/amrwb"
-	"sidetone/media/audio"
 )
 
 // cardBuffer is the sound card that recorded bursts are taken to be played on, in samples.
@@ -104,25 +101,4 @@ func (e *Estimator) playUntil(t time.Duration) {
 		b.rescaled(int(length / sampleTime))
 		e.now += length
 	}
-}
-
-// Clip turns the content of a WAV or .awb file into frames. A WAV file is encoded in mode m.
-func Clip(file []byte, m amrwb.Mode) ([]amrwb.Frame, error) {
-	if bytes.HasPrefix(file, []byte("#!")) {
-		return amrwb.ParseFile(file)
-	}
-	sound, err := audio.ReadWAV(bytes.NewReader(file), int64(len(file)))
-	if err != nil {
-		return nil, err
-	}
-	encoder := amrwb.NewEncoder(false)
-	defer encoder.Close()
-	var frames []amrwb.Frame
-	// One more frame brings the end of the sound out of the codec.
-	for chunk := range slices.Chunk(append(sound, make([]int16, amrwb.FrameSamples)...), amrwb.FrameSamples) {
-		var pcm amrwb.PCM
-		copy(pcm[:], chunk)
-		frames = append(frames, encoder.Encode(&pcm, m))
-	}
-	return frames, nil
 }

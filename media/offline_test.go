@@ -1,14 +1,9 @@
 package media
 
 import (
-	"bytes"
-	"reflect"
 	"slices"
 	"testing"
 	"time"
-
-	"sidetone/media/amrwb"
-	"sidetone/media/audio"
 )
 
 func estimate(e *Estimator, packets []TimedPacket) Playout {
@@ -58,17 +53,5 @@ func BenchmarkEstimateAnHour(b *testing.B) {
 	packets := impaired(spoken(phrase(), 0, time.Hour, 1), losing(0.05), jittering(30*milli))
 	for b.Loop() {
 		estimate(new(Estimator), packets)
-	}
-}
-
-func TestClipReadsWAVAndAWB(t *testing.T) {
-	var wav bytes.Buffer
-	if err := audio.WriteWAV(&wav, voiced(200, 100)); err != nil {
-		t.Fatal(err)
-	}
-	for name, file := range map[string][]byte{"wav": wav.Bytes(), "awb": slices.Concat(append([]amrwb.Frame{[]byte("#!AMR-WB\n")}, drone()...)...)} {
-		if frames, err := Clip(file, 2); err != nil || !reflect.DeepEqual(frames[:100], drone()) {
-			t.Errorf("%s: %d frames, %v", name, len(frames), err)
-		}
 	}
 }

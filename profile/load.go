@@ -48,22 +48,6 @@ func Load(path string, overrides []string) (*Team, error) {
 	return load(settings, overrides)
 }
 
-// Parse is Load for a file that is already in memory. Errors call it name.
-func Parse(name string, data []byte, overrides []string) (*Team, error) {
-	if err := textfile.CheckSize(name, len(data), maxFileSize); err != nil {
-		return nil, err
-	}
-	text, err := textfile.Decode(name, data)
-	if err != nil {
-		return nil, err
-	}
-	settings, err := setting.ParseTOML(name, text)
-	if err != nil {
-		return nil, err
-	}
-	return load(settings, overrides)
-}
-
 func readSettings(path string) ([]setting.Setting, error) {
 	text, err := textfile.Read(path, maxFileSize)
 	if err != nil {

@@ -122,20 +122,23 @@ void silence_c_libraries(void) {
 #endif
 }
 
-// PortAudio opens every ALSA device to list it. Two that no phone can use, an AC-3 encoder and a
-// rate converter, would load all of FFmpeg: a hundred libraries and 15 MB. This takes them out of
-// the process's copy of the configuration. ALSA is found at run time, as PortAudio may do without it.
-void hide_ffmpeg_devices(void) {
+// prepare_alsa returns 0 if ALSA's configuration defines no device, on which PortAudio 19.6 aborts.
+//
+// PortAudio opens every device to list it. Two that no phone can use, an AC-3 encoder and a rate
+// converter, would load all of FFmpeg: a hundred libraries and 15 MB. So they are taken out of the
+// process's copy of the configuration. ALSA is found at run time, as PortAudio may do without it.
+int prepare_alsa(void) {
 	int (*load)(void) = dlsym(RTLD_DEFAULT, "snd_config_update");
 	int (*search)(void *, const char *, void **) = dlsym(RTLD_DEFAULT, "snd_config_search");
 	int (*discard)(void *) = dlsym(RTLD_DEFAULT, "snd_config_delete");
-	void **root = dlsym(RTLD_DEFAULT, "snd_config");
-	if (!load || !search || !discard || !root || load() < 0)
-		return;
-	const char *names[] = {"pcm.a52", "pcm.lavrate"};
-	for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
-		void *device;
-		if (search(*root, names[i], &device) == 0)
+	void **root = dlsym(RTLD_DEFAULT, "snd_config"), *devices, *device;
+	if (!load || !search || !discard || !root)
+		return 1;
+	if (load() < 0 || search(*root, "pcm", &devices) < 0)
+		return 0;
+	const char *names[] = {"a52", "lavrate"};
+	for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+		if (search(devices, names[i], &device) == 0)
 			discard(device);
-	}
+	return 1;
 }

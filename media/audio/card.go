@@ -54,8 +54,10 @@ func scan(searching bool) error {
 	if library.started {
 		C.Pa_Terminate()
 	}
-	C.hide_ffmpeg_devices()
-	err := check(C.Pa_Initialize())
+	err := errors.New("ALSA has no configuration")
+	if C.prepare_alsa() != 0 {
+		err = check(C.Pa_Initialize())
+	}
 	library.started, library.devices, library.open = err == nil, nil, map[*card]bool{}
 	library.scanned, library.plugged = time.Now(), plugged
 	if err != nil {

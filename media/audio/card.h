@@ -20,4 +20,4 @@ unsigned card_glitches(card *c);
 PaError card_open(card *c, PaStream **stream, const PaStreamParameters *in,
                   const PaStreamParameters *out, double rate, unsigned long frames);
 void silence_c_libraries(void);
-void hide_ffmpeg_devices(void);
+int prepare_alsa(void);

@@ -198,3 +198,11 @@ func TestNoSoundCardIsExplainedQuietly(t *testing.T) {
 		}
 	}
 }
+
+func TestAnEmptyALSAConfigurationIsNoCrash(t *testing.T) {
+	if inChild(t, nil, "ALSA_CONFIG_PATH="+os.DevNull) {
+		if v := CheckOutput(t.Context(), ""); !strings.Contains(v.Problem, "ALSA has no configuration") {
+			t.Errorf("%+v", v)
+		}
+	}
+}
