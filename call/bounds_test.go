@@ -28,6 +28,17 @@ func (u *benchUnit) hear(m monp.Message) {
 	u.receive(sidelink.Packet{From: netip.MustParseAddrPort("127.0.9.9:8809"), To: netip.AddrPortFrom(u.address, sidelink.ControlPort), Payload: payload})
 }
 
+// hearRequest does the same with a Floor Request in the group fire, which may be queued.
+func (u *benchUnit) hearRequest(ssrc uint32, user string) {
+	u.bench.t.Helper()
+	request := mcpt.Message{Type: mcpt.Request, SSRC: ssrc, User: user, Indicator: mcpt.NormalCall | mcpt.Queueing, Present: mcpt.HasIndicator}
+	payload, err := request.Marshal()
+	if err != nil {
+		u.bench.t.Fatal(err)
+	}
+	u.receive(sidelink.Packet{From: netip.MustParseAddrPort("127.0.9.9:1"), To: netip.MustParseAddrPort("239.255.88.1:20002"), Payload: payload})
+}
+
 func (u *benchUnit) status(call string) Status {
 	u.bench.t.Helper()
 	snapshot := u.Snapshot(u.now())
@@ -136,15 +147,26 @@ func TestAFloodOfNamesDoesNotCostTheTalkers(t *testing.T) {
 	bravo.do(Command{Verb: PTTDown})
 	b.converse(20)
 	for n := range 1000 {
-		request := mcpt.Message{Type: mcpt.Request, SSRC: uint32(n), User: stranger(n)}
-		payload, err := request.Marshal()
-		if err != nil {
-			t.Fatal(err)
-		}
-		alpha.receive(sidelink.Packet{From: netip.MustParseAddrPort("127.0.9.9:1"), To: netip.MustParseAddrPort("239.255.88.1:20002"), Payload: payload})
+		alpha.hearRequest(uint32(n), stranger(n))
 	}
 	if talker := alpha.status("fire").Floor.Burst.Talker; talker != "bravo" {
 		t.Errorf("the talker is %s", talker)
+	}
+}
+
+func TestTheQueueFitsInOneGrant(t *testing.T) {
+	b := newBench(t)
+	alpha := b.add("alpha", false, "groups.fire.queueing=true", "groups.fire.queue_size=64")
+	alpha.do(Command{Verb: PTTDown})
+	b.wait(time.Second)
+	for n := range 64 {
+		alpha.hearRequest(uint32(n), stranger(n))
+	}
+	alpha.do(Command{Verb: PTTUp})
+	b.wait(200 * time.Millisecond)
+	grant := b.sent[len(b.sent)-1].Payload
+	if messages, err := mcpt.Parse(grant); err != nil || messages[0].Type != mcpt.Granted || len(grant) > 1200 || len(grant) < 1150 {
+		t.Errorf("the last packet has %d octets, want a Floor Granted of nearly 1200: %+v, %v", len(grant), messages, err)
 	}
 }
 
