@@ -50,7 +50,7 @@ type (
 )
 
 func (l groupLine) name() string     { return l.Scope.Call }
-func (l broadcastLine) name() string { return l.Scope.Call }
+func (l broadcastLine) name() string { return l.Call }
 func (l privateLine) name() string   { return l.Scope.Call }
 
 func (l groupLine) media() *session.Session     { return l.Session }
