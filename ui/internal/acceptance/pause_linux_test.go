@@ -24,7 +24,7 @@ func TestSpeechFromAPauseIsNeitherSentNorPlayed(t *testing.T) {
 				time.Sleep(pause)
 				resume()
 
-				time.Sleep(time.Second)
+				time.Sleep(3 * time.Second) // the jitter buffer remembers a slow packet for 2.5 s
 				delay := card.mouthToEar(recording, after)
 				noteTime(t, delay, role+"-after")
 				if delay >= pause {
