@@ -106,7 +106,8 @@ func (w *writer) writeSetUp() {
 	add(10, "set groups.medic.queue_size=1")
 	add(10, "set timers.TFP8=%ds", 2+w.IntN(20))
 	add(20, "set calls.max_private=2")
-	add(1, "keys")
+	// A unit that takes clear calls and has restarted would take a protected call's upgrade for one.
+	add(1, "keys\nset security.accept_clear=false")
 	strict := pick(w, []int{0, 0, 20, 50})
 	var strictOnes []string
 	for _, u := range w.units {

@@ -128,8 +128,17 @@ func (w *watch) see(e trace.Event) {
 		w.seeState(e, d)
 		w.suspects = slices.DeleteFunc(w.suspects, func(s suspect) bool { return s.justified() })
 	case trace.Timer:
-		if d.Name == "TFP6" {
+		switch {
+		case d.Name == "TFP6":
 			w.view(e.Unit, e.Call).cancelling = d.Action != trace.Stop
+		case d.Action == trace.Expire && (d.Name == "TFG13" || d.Name == "TFG14"):
+			w.view(e.Unit, e.Call).lapsed = true
+		}
+	case trace.Notice:
+		// A merge trusts the winner's record, whatever the loser had raised or seen end.
+		if strings.HasPrefix(d.Text, "merged") {
+			v := w.view(e.Unit, e.Call)
+			v.own, v.cancelled = nil, nil
 		}
 	case trace.Dropped:
 		if strings.HasPrefix(d.Reason, "malformed") || d.Reason == "cannot be sent" {
@@ -251,8 +260,6 @@ func (w *watch) seeType(e trace.Event, s trace.State, v *callView) {
 	switch s.Clause {
 	case "10.2.3.4.8.1", "10.2.3.4.8.3", "10.2.3.4.8.4", "10.2.3.4.8.6": // a cancel, or an END
 		v.cancelled = append(v.cancelled, before)
-	case "10.2.3.4.8.7", "10.2.3.4.8.8":
-		v.lapsed = true
 	case "10.2.3.4.7.1":
 		if v.raised = v.latest; s.To == trace.T1 {
 			v.own, v.ownAt = new(v.latest), e.Time
@@ -263,7 +270,7 @@ func (w *watch) seeType(e trace.Event, s trace.State, v *callView) {
 		}
 	}
 	if s.Cause == announcement && s.Clause != "10.2.3.4.7.1" && (s.To == trace.T1 || s.To == trace.T3) {
-		if v.raised = v.latest; s.Clause != "10.2.3.4.9" && slices.Contains(v.cancelled, v.latest) && !w.excused[e.Unit] {
+		if v.raised = v.latest; slices.Contains(v.cancelled, v.latest) && !w.excused[e.Unit] {
 			w.report(revived, "%s in %s", e.Unit, e.Call)
 		}
 	}
