@@ -31,7 +31,7 @@ func (c *Call) receiveNewSetup(m *monp.Message, from netip.Addr) {
 	case offer.KeyMessage == nil:
 		c.weighSetup(m, from, offer, keyVerdict{err: errors.New("the offer's key management is not MIKEY")})
 	case c.opening != nil: // a copy, most likely; if not, the peer will repeat it
-	case c.Overworked():
+	case c.Overworked() && !c.Directory.Member(c.peer):
 		c.Drop("too many keys to check", "a call from "+c.Call)
 	default:
 		c.openKey(*m, from, offer)
