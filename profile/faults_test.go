@@ -95,7 +95,6 @@ func TestEachFaultIsNamedOnce(t *testing.T) {
 		{strings.Repeat("a.", 9) + "a = 1", "limit of 8 levels"},
 		{"a = " + strings.Repeat("{a=", 100) + "1" + strings.Repeat("}", 100), "limit of 8 levels"},
 		{"a = " + strings.Repeat("[", 1<<20), "nested"},
-		{strings.Repeat("#", maxFileSize+1), "limit of 4 MiB"},
 	} {
 		got := faultsOf(t, c.text)
 		if !strings.Contains(got, c.want) || strings.Contains(got, "\n") {

@@ -1,15 +1,18 @@
 package profile
 
 import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
 	"sidetone/profile/internal/setting"
 	"sidetone/profile/textfile"
 )
 
 // parse is Load for a file that is already in memory. Errors call it name.
 func parse(name string, data []byte, overrides []string) (*Team, error) {
-	if err := textfile.CheckSize(name, len(data), maxFileSize); err != nil {
-		return nil, err
-	}
 	text, err := textfile.Decode(name, data)
 	if err != nil {
 		return nil, err
@@ -19,4 +22,14 @@ func parse(name string, data []byte, overrides []string) (*Team, error) {
 		return nil, err
 	}
 	return load(settings, overrides)
+}
+
+func TestAHugeFileIsRefused(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "team.toml")
+	if err := os.WriteFile(path, bytes.Repeat([]byte("#"), maxFileSize+1), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := Load(path, nil); err == nil || !strings.Contains(err.Error(), "larger than") {
+		t.Errorf("got %v", err)
+	}
 }

@@ -29,14 +29,14 @@ func Read(path string, limit int64) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if err := CheckSize(path, len(data), limit); err != nil {
+	if err := checkSize(path, len(data), limit); err != nil {
 		return "", err
 	}
 	return Decode(path, data)
 }
 
-// CheckSize gives the error that Read gives for a file of more than limit bytes.
-func CheckSize(name string, size int, limit int64) error {
+// checkSize gives the error that Read gives for a file of more than limit bytes.
+func checkSize(name string, size int, limit int64) error {
 	switch {
 	case int64(size) <= limit:
 		return nil
