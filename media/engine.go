@@ -12,6 +12,9 @@ import (
 
 const (
 	sleepAfter = 30 * time.Second
+	// A talker's loudspeaker that has had nothing to play for so long is closed until it has, or
+	// the press ends. Playing silence in 5 ms buffers would take a third of the talker's CPU.
+	restAfter = 2 * time.Second
 	// lastFrameWait is how long a release waits for a microphone that has stopped delivering.
 	lastFrameWait = 120 * time.Millisecond
 	// A go-ahead that the microphone has kept waiting for longer belongs to no press any more.
@@ -67,7 +70,8 @@ type Engine struct {
 	lastFrame               *time.Timer
 
 	keepAwake, asleep, closed bool
-	lastUse                   time.Duration
+	resting                   bool // the loudspeaker alone sleeps
+	lastUse, lastSound        time.Duration
 	sleepTimer                *time.Timer
 }
 
@@ -134,6 +138,8 @@ func (e *Engine) Capture(on bool) {
 		return
 	}
 	now := e.use()
+	e.lastSound = now
+	e.setResting(false)
 	if on {
 		e.capture.press(now)
 		e.input.Wake()
@@ -167,6 +173,9 @@ func (e *Engine) record(samples []int16) (want int) {
 		e.goAheadUntil = 0
 		e.mixer.tones.start(ToneGoAhead)
 		e.startPlaying()
+	}
+	if !e.playing && !e.capture.released && now-e.lastSound > restAfter {
+		e.setResting(true)
 	}
 	return e.capture.add(now, samples)
 }
@@ -221,6 +230,7 @@ func (e *Engine) Ring(on bool) {
 func (e *Engine) startPlaying() {
 	if !e.playing {
 		e.playing = true
+		e.setResting(false)
 		e.output.Wake()
 	}
 }
@@ -230,7 +240,7 @@ func (e *Engine) play(out []int16, need int) int {
 	defer e.mu.Unlock()
 	now := e.now()
 	n := e.mixer.pull(now, out, need)
-	e.playing = n > 0
+	e.playing, e.lastSound = n > 0, now
 	e.outputLevel.add(now, out[:n])
 	return n
 }
@@ -275,6 +285,13 @@ func (e *Engine) setAsleep(on bool) {
 	e.output.Sleep(on)
 }
 
+func (e *Engine) setResting(on bool) {
+	if on != e.resting {
+		e.resting = on
+		e.output.Sleep(on)
+	}
+}
+
 // SwitchInput changes the microphone. A Notice tells the outcome; after a bad name the old one stays.
 func (e *Engine) SwitchInput(device string) { e.switchPort(e.input, e.output, device) }
 
@@ -290,7 +307,8 @@ func (e *Engine) switchPort(port, other *audio.Port, device string) {
 	default:
 		e.mu.Lock()
 		defer e.mu.Unlock()
-		e.use()
+		e.lastSound = e.use()
+		e.setResting(false)
 		port.Switch(device)
 	}
 }

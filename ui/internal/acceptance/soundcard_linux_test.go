@@ -151,6 +151,27 @@ func TestSpeechArrivesWholeThroughASoundCard(t *testing.T) {
 	})
 }
 
+func TestATalkersLoudspeakerRestsYetMissesNothing(t *testing.T) {
+	isolated(t, func(t *testing.T) {
+		order, card := spokenOrder(t), newSoundCard(t)
+		alpha, bravo := card.pair()
+		bravo.do("call group medic")
+		reach("S3", alpha, bravo)
+		bravo.press()
+		eventually(t, "the loudspeaker to rest", func() bool {
+			return !bytes.Contains(output(t, card.command("pactl", "list", "sink-inputs")), []byte("ALSA plug-in"))
+		})
+
+		recording := card.record()
+		alpha.do("select fire")
+		alpha.do("ptt down")
+		reach("S2", alpha)
+		card.say(order)
+		alpha.lift(bravo)
+		expectWhole(t, order, awaitQuiet(t, recording))
+	})
+}
+
 func TestTheSoundServerDiesInMidBurst(t *testing.T) {
 	isolated(t, func(t *testing.T) {
 		card := newSoundCard(t)
