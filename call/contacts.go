@@ -22,12 +22,15 @@ type contacts struct {
 	team      int
 	byID      map[string]*contact
 	byAddress map[netip.Addr]*contact
+	// called is those of the list that have machines, so that a step need not go through the whole team.
+	called []*contact
 	// selected reports whether a contact's line is the selected one.
 	selected func(*contact) bool
 }
 
 type contact struct {
 	id, name string
+	member   bool
 	// configured wins over learned, the source of the last message that named this user as its sender.
 	configured, learned netip.Addr
 	call                *private.Call
@@ -41,7 +44,11 @@ type contact struct {
 }
 
 func newContacts(env *machine.Env, selected func(*contact) bool) *contacts {
-	return &contacts{env: env, selected: selected, byID: map[string]*contact{}, byAddress: map[netip.Addr]*contact{}}
+	size := len(env.Team.Users)
+	return &contacts{
+		env: env, selected: selected,
+		list: make([]*contact, 0, size), byID: make(map[string]*contact, size), byAddress: make(map[netip.Addr]*contact, size),
+	}
 }
 
 // enrol lists the team, whose addresses depend on the link.
@@ -50,7 +57,7 @@ func (cs *contacts) enrol() {
 		if u.ID == cs.env.User.ID {
 			continue
 		}
-		who := &contact{id: u.ID, name: u.Name, configured: cs.env.Team.Address(u, cs.env.Link.Loopback).WithZone("")}
+		who := &contact{id: u.ID, name: u.Name, member: true, configured: cs.env.Team.Address(u, cs.env.Link.Loopback).WithZone("")}
 		cs.list, cs.byID[u.ID] = append(cs.list, who), who
 		if who.configured.IsValid() {
 			cs.byAddress[who.configured] = who
@@ -100,7 +107,14 @@ func (cs *contacts) evict() bool {
 	cs.vacate(who)
 	delete(cs.byID, who.id)
 	cs.list = slices.Delete(cs.list, cs.team+i, cs.team+i+1)
+	cs.called = slices.DeleteFunc(cs.called, func(other *contact) bool { return other == who })
 	return true
+}
+
+// equip gives a contact its machines.
+func (cs *contacts) equip(who *contact, call *private.Call) {
+	who.call = call
+	cs.called = slices.DeleteFunc(slices.Clone(cs.list), func(other *contact) bool { return other.call == nil })
 }
 
 func (cs *contacts) vacate(who *contact) {
@@ -123,7 +137,10 @@ func (cs *contacts) Name(id string) string {
 	return machine.Clip(id)
 }
 
-func (cs *contacts) Member(id string) bool { return slices.Contains(cs.list[:cs.team], cs.byID[id]) }
+func (cs *contacts) Member(id string) bool {
+	who := cs.byID[id]
+	return who != nil && who.member
+}
 
 func (cs *contacts) At(address netip.Addr) string {
 	if who := cs.byAddress[address]; who != nil {

@@ -65,10 +65,8 @@ type groupLines struct {
 	alert     *alert.Group
 }
 
-const broadcastSuffix = "/broadcast"
-
 func (c *Client) newGroupLines(g *profile.Group) *groupLines {
-	scope, broadcastScope := c.env.Scope(g.Name), c.env.Scope(g.Name+broadcastSuffix)
+	scope, broadcastScope := c.env.Scope(g.Name), c.env.Scope(g.Name+trace.BroadcastSuffix)
 	callMedia := session.New(scope, session.Config{Rank: g.Rank, Config: floor.Config{
 		Queueing: g.Queueing, QueueSize: g.QueueSize, HangTime: g.HangTime, UserPriority: g.UserPriority,
 	}}, c.sessions)
@@ -92,7 +90,7 @@ func (c *Client) privateLine(who *contact) privateLine {
 	if who.call == nil {
 		scope := c.env.Scope(who.name)
 		media := session.New(scope, session.Config{Config: floor.Config{Private: true, HangTime: c.env.Team.Private.HangTime}}, c.sessions)
-		who.call = private.New(scope, who.id, media, overview{c})
+		c.contacts.equip(who, private.New(scope, who.id, media, overview{c}))
 	}
 	return privateLine{who.call, who}
 }
@@ -104,8 +102,8 @@ func (c *Client) lines(yield func(line) bool) {
 			return
 		}
 	}
-	for _, who := range c.contacts.list {
-		if who.call != nil && !yield(privateLine{who.call, who}) {
+	for _, who := range c.contacts.called {
+		if !yield(privateLine{who.call, who}) {
 			return
 		}
 	}
@@ -135,8 +133,8 @@ func (o overview) GroupCallsFull() bool {
 
 func (o overview) PrivateCallsFull(except *private.Call) bool {
 	busy := 0
-	for _, who := range o.contacts.list {
-		if who.call != nil && who.call != except && who.call.Busy() {
+	for _, who := range o.contacts.called {
+		if who.call != except && who.call.Busy() {
 			busy++
 		}
 	}

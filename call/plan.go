@@ -60,7 +60,7 @@ func (c *Client) planTargeted(command Command) (machine.Action, error) {
 }
 
 func (c *Client) lineFor(command Command) (line, error) {
-	name, isBroadcast := strings.CutSuffix(command.Target, broadcastSuffix)
+	name, isBroadcast := strings.CutSuffix(command.Target, trace.BroadcastSuffix)
 	g := c.group(name)
 	switch {
 	case command.Verb == CallPrivate || command.Verb == Select && g == nil:

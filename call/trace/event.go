@@ -11,6 +11,9 @@ import (
 	"sidetone/sidelink"
 )
 
+// BroadcastSuffix follows a group's name in the name of its broadcast.
+const BroadcastSuffix = "/broadcast"
+
 // Format is the version of the JSON form. Readers ignore keys and events that they do not know.
 const Format = 1
 

@@ -59,7 +59,7 @@ func (l *lane) applyConditions(p sidelink.Packet) (taken bool) {
 	taken = true
 	for range copies {
 		at := l.conditions.arrival(l.random, now)
-		if taken && at == now && len(l.held.entries) == 0 {
+		if taken && at == now && l.held.len() == 0 {
 			taken = false
 		} else {
 			l.delay(p, at)
@@ -69,7 +69,7 @@ func (l *lane) applyConditions(p sidelink.Packet) (taken bool) {
 }
 
 func (l *lane) delay(p sidelink.Packet, until time.Duration) {
-	if len(l.held.entries) == maxHeldPackets || l.heldBytes+len(p.Payload) > maxHeldBytes {
+	if l.held.len() == maxHeldPackets || l.heldBytes+len(p.Payload) > maxHeldBytes {
 		return
 	}
 	p.Payload = bytes.Clone(p.Payload)
