@@ -9,6 +9,7 @@ package call
 
 import (
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"sidetone/call/internal/effect"
@@ -31,6 +32,9 @@ type Config struct {
 	Seed       [32]byte
 	NewEncoder func() media.Encoder
 }
+
+// RepairNames lists the names that a repair event can have.
+func RepairNames() []string { return slices.Clone(machine.RepairNames) }
 
 // Time is one moment on both of a unit's clocks.
 type Time struct {

@@ -69,7 +69,7 @@ func TestConformancePageNamesWhatExists(t *testing.T) {
 }
 
 func TestConformancePageHasEveryRepair(t *testing.T) {
-	repairs := captures(t, `Name: "(.+?)"`, read(t, "internal/machine/repairs.go"))
+	repairs := RepairNames()
 	var listed []string
 	for _, row := range captures(t, `(?m)^\| \*\*(.*)`, read(t, conformancePage)) {
 		name, _, _ := strings.Cut(row, "**")

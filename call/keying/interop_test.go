@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -18,6 +17,7 @@ import (
 	"sidetone/call/keying/internal/secret"
 	"sidetone/call/keying/internal/vectors"
 	"sidetone/media"
+	"sidetone/sidelink/sidelinktest"
 )
 
 var project = vectors.Get("project_i_messages")
@@ -136,9 +136,7 @@ func TestGroupKeyFromAnIMessage(t *testing.T) {
 }
 
 func TestWiresharkDissectsOurMessage(t *testing.T) {
-	if _, err := exec.LookPath("tshark"); err != nil && os.Getenv("CI") != "true" {
-		t.Skip("tshark is not installed")
-	}
+	sidelinktest.Need(t, "tshark")
 	message, _ := offer(t, keyring(must(NewKMS(seeded(1))), alpha), bravo, noon)
 	const magic, version, snapLength, linkTypeUser0 = 0xa1b2c3d4, 2<<16 | 4, 65535, 147
 	size := uint32(len(message))

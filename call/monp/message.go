@@ -25,7 +25,7 @@ type Message struct {
 	Caller, Callee string
 	Organization   string
 	SDP            string
-	// Location is opaque here; see ParsePosition.
+	// Location is opaque here; see DescribeLocation.
 	Location                   string
 	ConfirmMode, ProbeResponse bool
 	// Payload is the MCData or MCVideo message in a carrier.

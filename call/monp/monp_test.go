@@ -120,7 +120,7 @@ func FuzzParse(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if p, ok := ParsePosition(m.Location); ok && (p.Latitude < -90 || p.Latitude > 90) {
+		if p, ok := parsePosition(m.Location); ok && (p.Latitude < -90 || p.Latitude > 90) {
 			t.Fatalf("latitude %v", p.Latitude)
 		}
 		encoded, err := m.Marshal()

@@ -32,8 +32,8 @@ func (p Position) String() string { return degrees(p.Latitude) + ", " + degrees(
 
 func degrees(d float64) string { return strconv.FormatFloat(d, 'f', -1, 64) }
 
-// ParsePosition looks for a latitude and a longitude under any root, namespace or letter case.
-func ParsePosition(value string) (Position, bool) {
+// parsePosition looks for a latitude and a longitude under any root, namespace or letter case.
+func parsePosition(value string) (Position, bool) {
 	texts := map[string]string{}
 	decoder := xml.NewDecoder(strings.NewReader(value))
 	var inside string
@@ -65,7 +65,7 @@ func parseDegrees(text string, limit float64) (float64, bool) {
 
 // DescribeLocation returns a User location IE as "latitude, longitude", or as it is if it holds neither.
 func DescribeLocation(value string) string {
-	if p, ok := ParsePosition(value); ok {
+	if p, ok := parsePosition(value); ok {
 		return p.String()
 	}
 	return value

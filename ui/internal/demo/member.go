@@ -1,7 +1,6 @@
 package demo
 
 import (
-	"fmt"
 	"strings"
 	"time"
 
@@ -46,7 +45,7 @@ func (m *member) do(line string) {
 
 func (m *member) refuse(line string, reason error) {
 	if reason != nil {
-		m.unit.Emit(trace.Refused{Command: fmt.Sprintf("%.200s", line), Reason: reason.Error()})
+		m.unit.Emit(script.Refusal(line, reason))
 	}
 }
 
@@ -166,7 +165,7 @@ func (m *member) callFor() string {
 	case own.Phase != call.Idle && own.Kind != call.GroupCall:
 		return own.Name
 	}
-	if g, ok := m.unit.Team().Group(strings.TrimSuffix(trainer.Name, "/broadcast")); ok {
+	if g, ok := m.unit.Team().Group(strings.TrimSuffix(trainer.Name, trace.BroadcastSuffix)); ok {
 		return g.Name
 	}
 	if own.Kind == call.GroupCall {

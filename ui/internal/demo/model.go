@@ -79,6 +79,7 @@ type (
 // New puts the first drill on the stage, and returns its screen.
 func New(stage *Stage, options Options) (*Model, error) {
 	options.Screen.Tip = "Talk, and a teammate answers. Press a teammate's number to give it an order, or l for a lesson."
+	options.Screen.NoRecorder = true
 	m := &Model{stage: stage, options: options}
 	return m, m.load(cmp.Or(options.Lesson, options.FreePlay))
 }

@@ -24,6 +24,14 @@ func TestTeammatesReplyInTurn(t *testing.T) {
 	})
 }
 
+func TestRecordingIsNotOffered(t *testing.T) {
+	inRoom(t, nil, func(r *room) {
+		r.resize(160, 40)
+		r.shows("m mark", "b broadcast")
+		r.lacks("o record")
+	})
+}
+
 func TestATeammateWhoseLinkIsCutNeitherHearsNorReplies(t *testing.T) {
 	inRoom(t, nil, func(r *room) {
 		r.press("2", "x")

@@ -92,10 +92,10 @@ func (p *parser) parseDrop(ws words) (func(*Run) error, error) {
 			sender = r.world.Unit(from).Station()
 		}
 		if to == nil {
-			return r.world.Air().Drop(dropNext(count, name), sender, nil)
+			return r.world.Air().Drop(script.DropNext(count, name), sender, nil)
 		}
 		for _, receiver := range r.stations(to) {
-			if err := r.world.Air().Drop(dropNext(count, name), sender, receiver); err != nil {
+			if err := r.world.Air().Drop(script.DropNext(count, name), sender, receiver); err != nil {
 				return err
 			}
 		}

@@ -13,6 +13,7 @@ import (
 
 	"sidetone/call/mcpt"
 	"sidetone/call/monp"
+	"sidetone/call/trace"
 	"sidetone/media"
 	"sidetone/media/amrwb"
 	"sidetone/ui/internal/message"
@@ -86,9 +87,9 @@ func (b *builder) control(original []byte) ([]byte, error) {
 
 // freshControl has the call's latest values, or else those of a new call by the sender.
 func (b *builder) freshControl() monp.Message {
-	group, _ := b.units[0].team.Group(strings.TrimSuffix(b.call, broadcastSuffix))
+	group, _ := b.units[0].team.Group(strings.TrimSuffix(b.call, trace.BroadcastSuffix))
 	own := b.own(b.Drill, b.from)
-	sdp := media.Description{Speech: own.at(script.SpeechPort), Floor: own.at(script.FloorPort), Format: b.ownFormat()}
+	sdp := media.Description{Speech: own.At(script.SpeechPort), Floor: own.At(script.FloorPort), Format: b.ownFormat()}
 	m := monp.Message{
 		CallID: 1, CallType: monp.BasicGroupCall, Mode: monp.Manual, Refresh: 10 * time.Second, Started: b.now, Changed: b.now,
 		Group: group.ID, Originator: b.from.ID, Changer: b.from.ID, Caller: b.from.ID, Callee: b.idOf(b.to),

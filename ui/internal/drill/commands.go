@@ -3,17 +3,12 @@ package drill
 import (
 	"errors"
 	"fmt"
-	"net/netip"
 	"slices"
 	"strings"
 	"time"
 
-	"sidetone/call"
 	"sidetone/call/sim"
 	"sidetone/call/trace"
-	"sidetone/sidelink"
-	"sidetone/sidelink/air"
-	"sidetone/ui/internal/message"
 	"sidetone/ui/internal/phone"
 	"sidetone/ui/internal/script"
 )
@@ -151,53 +146,15 @@ func Do(u *sim.Unit, command script.Command) error {
 	case script.Mend:
 		u.Link().Mend()
 	case script.Drop:
-		way := sidelink.Incoming
-		if c.Outgoing {
-			way = sidelink.Outgoing
-		}
-		u.Link().Drop(way, dropNext(c.Count, c.Message))
+		u.Link().Drop(c.Way(), script.DropNext(c.Count, c.Message))
 	case script.Send:
-		return send(u, c)
+		p, err := c.Packet(u.Team(), u.Snapshot())
+		if err != nil {
+			return err
+		}
+		u.Send(p)
 	default:
 		return errNotSimulated
 	}
 	return nil
-}
-
-func dropNext(count int, name string) air.Drop {
-	return air.Drop{Label: name, Count: count, Match: func(p sidelink.Packet) bool { return message.Name(p.Payload) == name }}
-}
-
-// send addresses raw octets as the team file does, with the call's present PPPP.
-func send(u *sim.Unit, c script.Send) error {
-	var to ports
-	var status call.Status
-	snapshot := u.Snapshot()
-	if g, ok := u.Team().Group(c.To); ok {
-		status, _ = snapshot.Call(g.Name)
-		to = ports{g.Address, g.SpeechPort, g.FloorPort}
-	} else if user, ok := u.Team().User(c.To); ok {
-		status, _ = snapshot.Call(user.Name)
-		to = ports{status.Contact.Address, user.SpeechPort, user.FloorPort}
-	}
-	if !to.address.IsValid() {
-		return fmt.Errorf("%s has no address for %.40q", u.Name(), c.To)
-	}
-	p := sidelink.Packet{To: to.at(c.Port), Payload: c.Payload, PPPP: status.Priorities.Media}
-	if c.Port == script.ControlPort {
-		p.From, p.PPPP = sidelink.OwnPort(sidelink.ControlPort), status.Priorities.Signalling
-	}
-	u.Send(p)
-	return nil
-}
-
-// ports is where a group or a user receives.
-type ports struct {
-	address       netip.Addr
-	speech, floor uint16
-}
-
-func (p ports) at(port script.Port) netip.AddrPort {
-	numbers := [...]uint16{script.ControlPort: sidelink.ControlPort, script.FloorPort: p.floor, script.SpeechPort: p.speech}
-	return netip.AddrPortFrom(p.address, numbers[port])
 }

@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 
+	"sidetone/call"
 	"sidetone/call/sim"
 	"sidetone/call/trace"
 	"sidetone/ui/internal/message"
@@ -30,7 +31,7 @@ var eventKinds = map[string]eventKind{
 	"type":    {trace.TypeChange{}, "type", "=", texts(trace.Basic, trace.Peril, trace.Emergency)},
 	"timer":   {trace.Timer{}, "name", "=", nil},
 	"alert":   {trace.Alert{}, "what", "=", texts(trace.AlertRaised, trace.AlertCancelled, trace.AlertLost)},
-	"repair":  {trace.Repair{}, "name", "=", nil},
+	"repair":  {trace.Repair{}, "name", "=", call.RepairNames()},
 	"burst":   {trace.Burst{}, "talker", "=", nil},
 	"refused": {trace.Refused{}, "reason", "~", nil},
 	"dropped": {trace.Dropped{}, "reason", "~", nil},
@@ -164,10 +165,12 @@ func (p *parser) parseEventPattern(e *eventExpectation, ws words) (err error) {
 		pairs, ws = append(pairs, word{key: "action", operator: "=", text: ws[last].text}), ws[:last]
 	}
 	if phrase := ws.String(); phrase != "" {
-		if kind.phrases != nil && !slices.Contains(kind.phrases, strings.ToLower(phrase)) {
-			return fmt.Errorf("%s cannot be %.40q; it can be %s", e.kind, phrase, strings.Join(kind.phrases, ", "))
-		}
 		pairs = append(pairs, word{key: kind.key, operator: kind.operator, text: phrase})
+	}
+	for _, w := range pairs {
+		if w.key == kind.key && w.operator == "=" && kind.phrases != nil && !slices.Contains(kind.phrases, strings.ToLower(w.text)) {
+			return fmt.Errorf("%s cannot be %.40q; it can be %s", e.kind, w.text, strings.Join(kind.phrases, ", "))
+		}
 	}
 	e.conditions, err = p.parseConditions(pairs, keysOf(kind.blank))
 	return err

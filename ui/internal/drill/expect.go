@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"sidetone/call/trace"
 )
 
 // timing is how an expectation spends its time.
@@ -67,9 +69,9 @@ func takeTiming(ws *words) (t timing, err error) {
 // callNamed returns the name that a unit's events give a call.
 func (p *parser) callNamed(unit, name string) (string, error) {
 	team := p.unit(unit).team
-	group, isBroadcast := strings.CutSuffix(name, broadcastSuffix)
+	group, isBroadcast := strings.CutSuffix(name, trace.BroadcastSuffix)
 	if g, ok := team.Group(group); ok && isBroadcast {
-		return g.Name + broadcastSuffix, nil
+		return g.Name + trace.BroadcastSuffix, nil
 	} else if ok {
 		return g.Name, nil
 	}
@@ -79,7 +81,5 @@ func (p *parser) callNamed(unit, name string) (string, error) {
 	if name == "" || strings.Contains(name, ":") {
 		return name, nil
 	}
-	return "", fmt.Errorf("%.40q is not a call: give a group, GROUP%s, a user or a full ID; quote a phrase that has the word \"in\"", name, broadcastSuffix)
+	return "", fmt.Errorf("%.40q is not a call: give a group, GROUP%s, a user or a full ID; quote a phrase that has the word \"in\"", name, trace.BroadcastSuffix)
 }
-
-const broadcastSuffix = "/broadcast"

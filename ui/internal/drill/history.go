@@ -42,7 +42,7 @@ func (h history) add(r *Run, e trace.Event) {
 		return
 	}
 	call := r.callOf(e)
-	if _, ok := r.drill.units[0].team.Group(strings.TrimSuffix(call, broadcastSuffix)); !ok {
+	if _, ok := r.drill.units[0].team.Group(strings.TrimSuffix(call, trace.BroadcastSuffix)); !ok {
 		call = pairKey(e.Unit, strings.TrimSuffix(strings.TrimPrefix(call, "sip:"), "@example.org"))
 	}
 	h.note(call, e.Unit, data)

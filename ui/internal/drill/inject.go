@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"sidetone/call/monp"
+	"sidetone/call/trace"
 	"sidetone/media"
 	"sidetone/media/amrwb"
 	"sidetone/profile"
@@ -120,13 +121,13 @@ func (p *parser) placeInjection(in *injection, call string) error {
 		}
 		return nil
 	}
-	group, isBroadcast := strings.CutSuffix(cmp.Or(call, team.Groups[0].Name), broadcastSuffix)
+	group, isBroadcast := strings.CutSuffix(cmp.Or(call, team.Groups[0].Name), trace.BroadcastSuffix)
 	g, ok := team.Group(group)
 	if !ok {
-		return fmt.Errorf("%.40q is not a call: give a group, GROUP%s or %s", call, broadcastSuffix, private)
+		return fmt.Errorf("%.40q is not a call: give a group, GROUP%s or %s", call, trace.BroadcastSuffix, private)
 	}
 	if in.call = g.Name; isBroadcast || kind == monp.Broadcast || kind == monp.BroadcastEnd {
-		in.call += broadcastSuffix
+		in.call += trace.BroadcastSuffix
 	}
 	return nil
 }
@@ -140,16 +141,16 @@ func (in *injection) key() string {
 }
 
 // own returns the team file's addresses and ports of the call, at its receiver or at its sender.
-func (in *injection) own(d *Drill, user profile.User) ports {
-	group, isBroadcast := strings.CutSuffix(in.call, broadcastSuffix)
+func (in *injection) own(d *Drill, user profile.User) script.Ports {
+	group, isBroadcast := strings.CutSuffix(in.call, trace.BroadcastSuffix)
 	g, _ := d.units[0].team.Group(group)
 	switch {
 	case in.call == private:
-		return ports{user.Address, user.SpeechPort, user.FloorPort}
+		return script.Ports{Address: user.Address, Speech: user.SpeechPort, Floor: user.FloorPort}
 	case isBroadcast:
-		return ports{g.Address, g.SpeechPort + profile.BroadcastOffset, g.FloorPort + profile.BroadcastOffset}
+		return script.Ports{Address: g.Address, Speech: g.SpeechPort + profile.BroadcastOffset, Floor: g.FloorPort + profile.BroadcastOffset}
 	}
-	return ports{g.Address, g.SpeechPort, g.FloorPort}
+	return script.Ports{Address: g.Address, Speech: g.SpeechPort, Floor: g.FloorPort}
 }
 
 func (in *injection) run(r *Run) error {
@@ -191,12 +192,12 @@ func (in *injection) packet(r *Run, payload []byte) (p sidelink.Packet, only *ai
 	}
 	to := in.own(r.drill, receiver)
 	if d, _, err := media.ParseDescription(r.heard.calls[in.key()].SDP); err == nil && in.call != private && in.port != script.ControlPort {
-		to = ports{d.Speech.Addr(), d.Speech.Port(), d.Floor.Port()}
+		to = script.Ports{Address: d.Speech.Addr(), Speech: d.Speech.Port(), Floor: d.Floor.Port()}
 	}
 	sources := r.addressesOf(in.from.Name)
-	source := sources[max(0, slices.IndexFunc(sources, func(a netip.Addr) bool { return a.Is4() == to.address.Is4() }))]
-	from := ports{source, in.from.SpeechPort, in.from.FloorPort}
-	return sidelink.Packet{From: from.at(in.port), To: to.at(in.port), Payload: payload, TTL: sidelink.HopLimit}, only
+	source := sources[max(0, slices.IndexFunc(sources, func(a netip.Addr) bool { return a.Is4() == to.Address.Is4() }))]
+	from := script.Ports{Address: source, Speech: in.from.SpeechPort, Floor: in.from.FloorPort}
+	return sidelink.Packet{From: from.At(in.port), To: to.At(in.port), Payload: payload, TTL: sidelink.HopLimit}, only
 }
 
 // addressesOf lists a user's addresses, first the one that private calls go to.

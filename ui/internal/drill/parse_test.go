@@ -46,6 +46,8 @@ var mistakes = map[string]string{
 	"expect alpha sends probe to fire":  "no user",
 	"expect alpha sends probe pppp<low": "not a number",
 	"expect alpha no floor grunted":     "it can be granted",
+	`expect alpha no repair "stamp"`:    "stamp forward",
+	"expect alpha no repair name=stamp": "stamp forward",
 	`expect alpha notice "open`:         "not closed",
 	"inject probe":                      "usage: inject",
 	"inject probe from bravo call_id=1": "has no field call_id",

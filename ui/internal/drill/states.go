@@ -72,7 +72,7 @@ type inState struct {
 }
 
 func (c inState) concerns(name string) bool {
-	return c.call == "" || name == c.call || c.state.Machine() == trace.BroadcastMachine && name == c.call+broadcastSuffix
+	return c.call == "" || name == c.call || c.state.Machine() == trace.BroadcastMachine && name == c.call+trace.BroadcastSuffix
 }
 
 func (c inState) check(s *call.Snapshot) error {

@@ -44,7 +44,7 @@ func (r *Run) callOf(e trace.Event) string {
 		case g.SpeechPort == p.To.Port():
 			return g.Name
 		case g.SpeechPort+profile.BroadcastOffset == p.To.Port():
-			return g.Name + broadcastSuffix
+			return g.Name + trace.BroadcastSuffix
 		}
 	}
 	return r.valuesOf(e)["peer"]

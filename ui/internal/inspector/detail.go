@@ -125,7 +125,7 @@ func envelope(m trace.Message) []string {
 		way := map[bool]string{true: "to ", false: "from "}[m.Sent]
 		parts = append(parts, way+netip.AddrPortFrom(m.Address.WithZone(""), m.Port).String())
 	}
-	return append(parts, plural(len(m.Data), "octet"))
+	return append(parts, theme.Count(len(m.Data), "octet"))
 }
 
 // hexDump shows a message's octets, with one field's lit.

@@ -33,7 +33,7 @@ func (m *Model) export(extension string, draw func(*ladder.Ladder, []*ladder.Row
 		if err != nil {
 			return exported{theme.Danger, "Not exported: " + err.Error()}
 		}
-		return exported{theme.Good, fmt.Sprintf("Wrote %s to %s", plural(count, "row"), path)}
+		return exported{theme.Good, fmt.Sprintf("Wrote %s to %s", theme.Count(count, "row"), path)}
 	}
 }
 
@@ -59,11 +59,4 @@ func writeNew(stem, extension, content string) (string, error) {
 		}
 		return path, nil
 	}
-}
-
-func plural(count int, noun string) string {
-	if count != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(count, " ", noun)
 }

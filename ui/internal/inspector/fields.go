@@ -17,6 +17,7 @@ import (
 	"sidetone/call/wire"
 	"sidetone/media"
 	"sidetone/ui/internal/message"
+	"sidetone/ui/internal/theme"
 )
 
 // entry is one field in words, and the octets that carry it. Its text is not yet safe.
@@ -117,7 +118,7 @@ func queueEntries(whole entry) []entry {
 
 func sdpEntries(whole entry) []entry {
 	body := whole.value
-	whole.value = plural(len(body), "octet")
+	whole.value = theme.Count(len(body), "octet")
 	entries := []entry{whole}
 	// A body that cannot be used still yields its key message.
 	description, _, _ := media.ParseDescription(body)
@@ -126,7 +127,7 @@ func sdpEntries(whole entry) []entry {
 	for line := range strings.Lines(body) {
 		text := entry{value: strings.TrimRight(line, "\r\n"), start: at, end: at + len(line)}
 		if i := strings.Index(line, encoded); i >= 0 && encoded != "" && strings.HasPrefix(line, "a=key-mgmt:") {
-			text.value = line[:i] + "I_MESSAGE, " + plural(len(description.KeyMessage), "octet")
+			text.value = line[:i] + "I_MESSAGE, " + theme.Count(len(description.KeyMessage), "octet")
 			entries = append(append(entries, text), keyEntries(description.KeyMessage, at+i)...)
 			encoded = ""
 		} else {

@@ -86,7 +86,7 @@ func NewReplay(events []trace.Event, limit int) *Model {
 	m.Add(events)
 	m.move(-farthest)
 	if lost := m.live.traffic.Forgotten(); lost > 0 {
-		m.Say(theme.Caution, "The recording is too long to hold: the ladder lacks its first "+plural(lost, "row")+".")
+		m.Say(theme.Caution, "The recording is too long to hold: the ladder lacks its first "+theme.Count(lost, "row")+".")
 	}
 	return m
 }

@@ -10,7 +10,6 @@ import (
 	"sidetone/call/trace"
 	"sidetone/call/wire"
 	"sidetone/ui/internal/ladder"
-	"sidetone/ui/internal/theme"
 )
 
 // liveDepth bounds the search for a live call's last changes, which is done for every frame.
@@ -55,7 +54,7 @@ func (m *Model) standing() *moment {
 func (s *moment) title() string {
 	when := "now"
 	if !s.at.IsZero() {
-		when = "at " + theme.TimeOfDay(s.at)
+		when = "at " + s.at.Format(ladder.Clock)
 	}
 	return wire.Printable(strings.Join(slices.DeleteFunc([]string{s.unit, s.call, when}, func(part string) bool { return part == "" }), " · "))
 }

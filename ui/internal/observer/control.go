@@ -14,7 +14,6 @@ const (
 	messageClause   = "TS 24.379 15.1"
 	callTypeClause  = "TS 24.379 15.2.11"
 	broadcastClause = "TS 24.379 10.3.2.4.1"
-	broadcastSuffix = "/broadcast"
 	unknownMessage  = "unknown message"
 )
 

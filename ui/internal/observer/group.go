@@ -80,7 +80,7 @@ type ended struct {
 func newGroup(name string, settings profile.Group) *group {
 	g := &group{
 		call:      &call{name: name, clause: groupTypeClause},
-		broadcast: &call{name: name + broadcastSuffix, clause: broadcastClause, known: true},
+		broadcast: &call{name: name + trace.BroadcastSuffix, clause: broadcastClause, known: true},
 		sessions:  newTable[sessionKey, *session](maxSessions),
 	}
 	g.priorities = [...]profile.Priorities{trace.Basic: settings.Normal, trace.Peril: settings.Peril, trace.Emergency: settings.Emergency}

@@ -3,14 +3,12 @@ package phone
 import (
 	"errors"
 	"fmt"
-	"net/netip"
 	"strings"
 
 	"sidetone/call"
 	"sidetone/call/trace"
 	"sidetone/sidelink"
 	"sidetone/sidelink/air"
-	"sidetone/ui/internal/message"
 	"sidetone/ui/internal/script"
 )
 
@@ -22,13 +20,8 @@ func (p *Phone) Execute(line string) {
 		err = p.execute(command, line)
 	}
 	if err != nil {
-		p.unit.Publish(refusal(line, err))
+		p.unit.Publish(script.Refusal(line, err))
 	}
-}
-
-func refusal(line string, err error) trace.Detail {
-	const shown = 200
-	return trace.Refused{Command: fmt.Sprintf("%.*s", shown, strings.TrimSpace(line)), Reason: err.Error()}
 }
 
 func (p *Phone) execute(command script.Command, line string) error {
@@ -76,7 +69,7 @@ func (p *Phone) record(c script.Record, line string) {
 		news, err = "recording saved in "+dir, p.parts.Recorder.Stop()
 	}
 	if err != nil {
-		p.unit.Publish(refusal(line, err))
+		p.unit.Publish(script.Refusal(line, err))
 	} else {
 		p.unit.Publish(trace.Notice{Text: news})
 	}
@@ -100,17 +93,12 @@ func (p *Phone) impair(command script.Command, line string) trace.Detail {
 	case script.Delay:
 		err = bothWays(func(conditions *air.Conditions) { conditions.Delay, conditions.Jitter = c.Delay, c.Jitter })
 	case script.Drop:
-		way := sidelink.Incoming
-		if c.Outgoing {
-			way = sidelink.Outgoing
-		}
-		err = link.Drop(way, air.Drop{Label: c.Message, Count: c.Count,
-			Match: func(packet sidelink.Packet) bool { return message.Name(packet.Payload) == c.Message }})
+		err = link.Drop(c.Way(), script.DropNext(c.Count, c.Message))
 	case script.Mend:
 		link.Clear()
 	}
 	if err != nil {
-		return refusal(line, err)
+		return script.Refusal(line, err)
 	}
 	if faults := link.Faults(); len(faults) > 0 {
 		return trace.Notice{Level: trace.Warning, Text: "faults active: " + strings.Join(faults, ", ")}
@@ -118,25 +106,10 @@ func (p *Phone) impair(command script.Command, line string) trace.Detail {
 	return trace.Notice{Text: "no faults are active"}
 }
 
-// send addresses raw octets as the team file does, with the call's present PPPP.
 func (p *Phone) send(c script.Send) error {
-	var address netip.Addr
-	var ports [3]uint16
-	snapshot := p.unit.Snapshot()
-	var status call.Status
-	if g, ok := p.parts.Team.Group(c.To); ok {
-		status, _ = snapshot.Call(g.Name)
-		address, ports = g.Address, [...]uint16{sidelink.ControlPort, g.FloorPort, g.SpeechPort}
-	} else if u, ok := p.parts.Team.User(c.To); ok {
-		status, _ = snapshot.Call(u.Name)
-		address, ports = status.Contact.Address, [...]uint16{sidelink.ControlPort, u.FloorPort, u.SpeechPort}
-	}
-	if !address.IsValid() {
-		return fmt.Errorf("%q is no group of the team file, nor a user with a known address", c.To)
-	}
-	packet := sidelink.Packet{To: netip.AddrPortFrom(address, ports[c.Port]), Payload: c.Payload, PPPP: status.Priorities.Media}
-	if c.Port == script.ControlPort {
-		packet.From, packet.PPPP = sidelink.OwnPort(sidelink.ControlPort), status.Priorities.Signalling
+	packet, err := c.Packet(p.parts.Team, p.unit.Snapshot())
+	if err != nil {
+		return err
 	}
 	p.unit.Send(packet)
 	p.unit.Publish(trace.Notice{Text: fmt.Sprintf("sent %d raw octets to %v", len(c.Payload), packet.To)})

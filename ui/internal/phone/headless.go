@@ -23,7 +23,7 @@ func (p *Phone) Follow(ctx context.Context, r io.Reader) error {
 		line, err := lines.ReadSlice('\n')
 		text := strings.TrimPrefix(string(line), "\ufeff")
 		if errors.Is(err, bufio.ErrBufferFull) {
-			p.unit.Publish(refusal(text, fmt.Errorf("the line is longer than %d KiB", maxLine>>10)))
+			p.unit.Publish(script.Refusal(text, fmt.Errorf("the line is longer than %d KiB", maxLine>>10)))
 			for text = ""; errors.Is(err, bufio.ErrBufferFull); {
 				_, err = lines.ReadSlice('\n')
 			}

@@ -13,6 +13,7 @@ import (
 
 	"sidetone/call/trace"
 	"sidetone/call/wire"
+	"sidetone/ui/internal/theme"
 )
 
 // What a page shows at most. The JSON and CSV forms have it all.
@@ -33,7 +34,7 @@ var (
 // pageTemplate is parsed on demand, so that it costs a phone nothing.
 func pageTemplate() (*template.Template, error) {
 	return template.New("page").Funcs(template.FuncMap{
-		"text": wire.Printable, "short": shorten, "clock": clockTime, "ms": milliseconds, "count": count,
+		"text": wire.Printable, "short": shorten, "clock": clockTime, "ms": milliseconds, "count": theme.Count,
 		"length": func(m trace.Millis) string { return length(time.Duration(m)) },
 		"join":   func(names []string) string { return strings.Join(names, ", ") },
 		"next":   func(i int) int { return i + 1 },

@@ -33,14 +33,6 @@ func length(d time.Duration) string {
 	}
 }
 
-// count puts a number before a noun that has a regular plural.
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
 // shorten makes text printable, in at most so many characters.
 func shorten(text string, most int) string {
 	letters := []rune(wire.Printable(text))

@@ -38,7 +38,11 @@ func (m *Model) footer(width int) part {
 func (m *Model) hints() []string {
 	switch {
 	case m.page == callsPage:
-		return []string{"tab", "inspect", ":", "command", "?", "help", "q", "quit", "m", "mark", "o", "record", "b", "broadcast", "d", "devices"}
+		hints := []string{"tab", "inspect", ":", "command", "?", "help", "q", "quit", "m", "mark"}
+		if !m.options.NoRecorder {
+			hints = append(hints, "o", "record")
+		}
+		return append(hints, "b", "broadcast", "d", "devices")
 	case m.page != inspectorPage:
 		return []string{"esc", "back", "↑↓", "move", "e", "emergency"}
 	case m.Typing():

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"sidetone/call/trace"
+	"sidetone/ui/internal/ladder"
 	"sidetone/ui/internal/theme"
 )
 
@@ -198,7 +199,7 @@ func (m *Model) recent(width, height int) part {
 }
 
 func (m *Model) logLine(e entry, callWidth, width int) string {
-	clock := theme.TimeOfDay(e.at)
+	clock := e.at.Format(ladder.Clock)
 	if width < fullWidth-10 {
 		clock, _, _ = strings.Cut(clock, ".")
 	}

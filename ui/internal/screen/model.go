@@ -32,6 +32,8 @@ type Options struct {
 	ExportDir string
 	// Tip is a line for the screen of a phone on which nothing has happened yet.
 	Tip string
+	// NoRecorder keeps the record key out of the hints.
+	NoRecorder bool
 }
 
 // page is what fills the middle of the screen.

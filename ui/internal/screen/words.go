@@ -16,7 +16,7 @@ func live(c call.Status) bool {
 
 func urgent(c call.Status) bool { return live(c) && c.Type != trace.Basic }
 
-func groupOf(c call.Status) string { return strings.TrimSuffix(c.Name, "/broadcast") }
+func groupOf(c call.Status) string { return strings.TrimSuffix(c.Name, trace.BroadcastSuffix) }
 
 // onAir reports whether our microphone is heard in the call.
 func onAir(ptt bool, c call.Status) bool { return ptt && c.Floor.State == trace.HasPermission }

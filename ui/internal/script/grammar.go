@@ -213,11 +213,7 @@ func ParseDuration(text string) (time.Duration, error) {
 	if strings.TrimSpace(text) == "" {
 		return 0, errors.New("a duration is missing, such as 150ms or 2s")
 	}
-	d, err := textfile.ParseDuration(text)
-	if err == nil && d < 0 {
-		err = fmt.Errorf("%q is negative", text)
-	}
-	return d, err
+	return textfile.ParseDuration(text)
 }
 
 // ParsePercent reads "20%" or "20" as 0.2.

@@ -112,5 +112,10 @@ func Age(d time.Duration) string {
 	return fmt.Sprintf("%d h", d/time.Hour)
 }
 
-// TimeOfDay shows an event's time, to the millisecond.
-func TimeOfDay(t time.Time) string { return t.Format("15:04:05.000") }
+// Count puts a number before a noun that has a regular plural.
+func Count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
