@@ -65,7 +65,10 @@ func (p *parser) parse() error {
 	if l.flags {
 		p.decimalFlags()
 	}
-	for p.at < len(p.data) && p.optional(l) {
+	for p.at < len(p.data) {
+		if !p.optional(l) {
+			break
+		}
 	}
 	return nil
 }

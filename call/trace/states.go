@@ -24,12 +24,37 @@ type StateName string
 
 // The states of TS 24.379 clauses 10.2.2, 10.2.3, 11.2.2, 11.2.3, 10.3 and 12.2.
 const (
-	S1, S2, S3, S4, S5, S6, S7 StateName = "S1", "S2", "S3", "S4", "S5", "S6", "S7"
-	T0, T1, T2, T3             StateName = "T0", "T1", "T2", "T3"
-	P0, P1, P2, P3, P4, P5     StateName = "P0", "P1", "P2", "P3", "P4", "P5"
-	Q0, Q1, Q2                 StateName = "Q0", "Q1", "Q2"
-	B1, B2, B3, B4             StateName = "B1", "B2", "B3", "B4"
-	E1, E2                     StateName = "E1", "E2"
+	S1 StateName = "S1"
+	S2 StateName = "S2"
+	S3 StateName = "S3"
+	S4 StateName = "S4"
+	S5 StateName = "S5"
+	S6 StateName = "S6"
+	S7 StateName = "S7"
+
+	T0 StateName = "T0"
+	T1 StateName = "T1"
+	T2 StateName = "T2"
+	T3 StateName = "T3"
+
+	P0 StateName = "P0"
+	P1 StateName = "P1"
+	P2 StateName = "P2"
+	P3 StateName = "P3"
+	P4 StateName = "P4"
+	P5 StateName = "P5"
+
+	Q0 StateName = "Q0"
+	Q1 StateName = "Q1"
+	Q2 StateName = "Q2"
+
+	B1 StateName = "B1"
+	B2 StateName = "B2"
+	B3 StateName = "B3"
+	B4 StateName = "B4"
+
+	E1 StateName = "E1"
+	E2 StateName = "E2"
 )
 
 // The states of TS 24.380 clause 7.2.3.
