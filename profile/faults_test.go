@@ -7,7 +7,7 @@ import (
 
 func faultsOf(t *testing.T, text string, overrides ...string) string {
 	t.Helper()
-	_, err := parse("team.toml", []byte(text), overrides)
+	_, err := parse([]byte(text), overrides)
 	if err == nil {
 		t.Fatalf("no fault in %q %q", text, overrides)
 	}

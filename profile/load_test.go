@@ -21,7 +21,7 @@ const (
 
 func mustParse(tb testing.TB, text string, overrides ...string) *Team {
 	tb.Helper()
-	team, err := parse("team.toml", []byte(text), overrides)
+	team, err := parse([]byte(text), overrides)
 	if err != nil {
 		tb.Fatalf("%v\nin:\n%s", err, text)
 	}

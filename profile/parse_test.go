@@ -11,8 +11,9 @@ import (
 	"sidetone/profile/textfile"
 )
 
-// parse is Load for a file that is already in memory. Errors call it name.
-func parse(name string, data []byte, overrides []string) (*Team, error) {
+// parse is Load for a file that is already in memory.
+func parse(data []byte, overrides []string) (*Team, error) {
+	const name = "team.toml"
 	text, err := textfile.Decode(name, data)
 	if err != nil {
 		return nil, err

@@ -53,7 +53,7 @@ func TestShownTeamLoadsAgain(t *testing.T) {
 		draw("groups.消防.", new(Group).fields()...)
 		draw("groups.fire.user_priority.", field{`"É.1"`, octet(new(uint8))}, field{`"sip:X@a.b"`, octet(new(uint8))}, field{`"sip:x@a.b"`, octet(new(uint8))})
 		// Values that are each in range may still clash.
-		if team, err := parse("team.toml", []byte(members), overrides); err == nil {
+		if team, err := parse([]byte(members), overrides); err == nil {
 			loaded++
 			equal(t, "team", mustParse(t, string(team.TOML())), team)
 		}
@@ -115,7 +115,7 @@ func FuzzParse(f *testing.F) {
 	f.Add([]byte("[users.'a.b']\nlocation=[1,2]\n[groups]\ng={user_priority={'a.b'=1}}"), `users."a.b".id="x"`)
 	f.Add([]byte("timers.tfg1 = 150 ms"), "sidelink.custom.tos=[1,2,3,4,5,6,7,8]")
 	f.Fuzz(func(t *testing.T, data []byte, override string) {
-		team, err := parse("team.toml", data, []string{override})
+		team, err := parse(data, []string{override})
 		if err != nil {
 			if strings.ContainsFunc(err.Error(), func(r rune) bool { return r != '\n' && unicode.IsControl(r) }) {
 				t.Errorf("a control character reaches the terminal: %q", err)
