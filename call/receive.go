@@ -110,10 +110,8 @@ func (c *Client) noteLocation(who *contact, m *monp.Message) {
 }
 
 func (c *Client) noteClock(who *contact, theirs monp.Seconds) {
-	const century = 100 * 365 * 24 * 3600 // so that the conversion cannot overflow
-	seconds := min(max(int64(theirs-c.env.UTC()), -century), century)
-	if ahead := time.Duration(seconds) * time.Second; !who.clockKnown || ahead != who.clockAhead {
+	if ahead := -c.env.Age(theirs); !who.clockKnown || ahead != who.clockAhead {
 		who.clockAhead, who.clockKnown = ahead, true
-		c.env.Scope("").Emit(trace.Clock{User: who.name, Seconds: seconds})
+		c.env.Scope("").Emit(trace.Clock{User: who.name, Seconds: int64(ahead / time.Second)})
 	}
 }

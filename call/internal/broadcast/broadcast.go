@@ -162,18 +162,16 @@ func (b *Group) join(clause trace.Clause) {
 	b.Session.JoinGroup(b.group, c.message.SDP, c.own)
 }
 
-var errNotIncoming = errors.New("no call is waiting for an answer")
-
 func (b *Group) Accept() (machine.Action, error) {
 	if !b.Prompting() {
-		return nil, errNotIncoming
+		return nil, machine.ErrNotIncoming
 	}
 	return func() { b.join("10.3.2.4.3") }, nil
 }
 
 func (b *Group) Reject() (machine.Action, error) {
 	if !b.Prompting() {
-		return nil, errNotIncoming
+		return nil, machine.ErrNotIncoming
 	}
 	return func() { b.ignore("10.3.2.4.4", "you rejected the broadcast") }, nil
 }

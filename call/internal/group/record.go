@@ -94,8 +94,7 @@ const clockMargin = 15 * time.Second
 // remaining is X − (Y − Z). An age that is impossible while someone still
 // announces the state shows a clock error, and then the whole of X is run.
 func (c *Call) remaining(x time.Duration, z monp.Seconds) time.Duration {
-	const century = 100 * 365 * 24 * 3600 // so that the conversion cannot overflow
-	age := time.Duration(min(max(c.UTC()-z, -century), century)) * time.Second
+	age := c.Age(z)
 	if (age < 0 || age > x+clockMargin) && c.Repaired(machine.AllowForClockErrors) {
 		if age.Abs() > clockMargin {
 			c.Tell(trace.Warning, "clocks disagree: a time in this call is %v from ours", age.Abs())

@@ -1,7 +1,6 @@
 package group
 
 import (
-	"errors"
 	"fmt"
 
 	"sidetone/call/internal/machine"
@@ -66,18 +65,16 @@ func (c *Call) authorise(t trace.CallType, emergency, peril bool, verb string) e
 	return nil
 }
 
-var errNotIncoming = errors.New("no call is waiting for an answer")
-
 func (c *Call) Accept() (machine.Action, error) {
 	if !c.Prompting() {
-		return nil, errNotIncoming
+		return nil, machine.ErrNotIncoming
 	}
 	return c.acceptCall, nil
 }
 
 func (c *Call) Reject() (machine.Action, error) {
 	if !c.Prompting() {
-		return nil, errNotIncoming
+		return nil, machine.ErrNotIncoming
 	}
 	return func() { c.leave("10.2.2.4.3.7", "you rejected the call") }, nil
 }

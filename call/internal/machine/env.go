@@ -4,6 +4,7 @@ package machine
 
 import (
 	"encoding/binary"
+	"errors"
 	"math/rand/v2"
 	"net/netip"
 	"time"
@@ -63,11 +64,20 @@ type Directory interface {
 // that pressing it would give.
 type Action func()
 
+// ErrNotIncoming refuses to accept or reject, in any kind of call.
+var ErrNotIncoming = errors.New("no call is waiting for an answer")
+
 // Strict reports whether the unit follows the letter of the standard.
 func (e *Env) Strict() bool { return e.Team.Strict }
 
 // UTC is the Y of the timer formulas.
 func (e *Env) UTC() monp.Seconds { return monp.SecondsAt(e.Wall) }
+
+// Age is Y − Z. It stops at a century either way, since a 40-bit difference can overflow a duration.
+func (e *Env) Age(z monp.Seconds) time.Duration {
+	const century = 100 * 365 * 24 * 3600
+	return time.Duration(min(max(e.UTC()-z, -century), century)) * time.Second
+}
 
 // Do adds to the list of things to do.
 func (e *Env) Do(todo effect.Effect) { e.effects = append(e.effects, todo) }

@@ -54,18 +54,16 @@ func (c *Call) upgrade() (machine.Action, error) {
 	return c.raise, nil
 }
 
-var errNotIncoming = errors.New("no call is waiting for an answer")
-
 func (c *Call) Accept() (machine.Action, error) {
 	if !c.Prompting() {
-		return nil, errNotIncoming
+		return nil, machine.ErrNotIncoming
 	}
 	return func() { c.answer("11.2.2.4.4.3") }, nil
 }
 
 func (c *Call) Reject() (machine.Action, error) {
 	if c.state != trace.P5 {
-		return nil, errNotIncoming
+		return nil, machine.ErrNotIncoming
 	}
 	return c.Release()
 }
